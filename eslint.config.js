@@ -1,0 +1,39 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Imports point one way: each layer names the layers that it must not import. */
+function layer(files, ...above) {
+  const patterns = [{ group: above, message: 'Imports point one way; see docs/architecture.md.' }];
+  return {
+    files,
+    ignores: ['**/*.test.ts', '**/*.fixture.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['**/dist', '.cache'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: { ...globals.browser, ...globals.node } } },
+  {
+    files: ['src/**/*.ts', 'worker/**/*.ts'],
+    ignores: ['**/*.test.ts', '**/*.fixture.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      // Like the platform, the library passes on whatever was thrown, and calls functions detached.
+      '@typescript-eslint/prefer-promise-reject-errors': 'off',
+      '@typescript-eslint/unbound-method': 'off',
+    },
+  },
+  layer(['worker/**'], '../src/*', '!../src/protocol.js'),
+  layer(['src/host/**'], '../tasks/*', '../service/*', '../timers/*', '**/compat/**'),
+  layer(['src/tasks/**'], '../service/*', '../timers/*', '**/worker/*', '**/compat/**', 'comlink'),
+  layer(['src/service/**'], '../timers/*', '**/compat/**'),
+  layer(['src/timers/**', 'src/*.ts'], '**/compat/**'),
+  layer(['src/compat/**'], '**/service/*', '**/timers/*', '**/tasks/*', '**/worker/*'),
+);

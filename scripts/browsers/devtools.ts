@@ -1,0 +1,79 @@
+import { once } from 'node:events';
+import { WebSocket } from 'ws';
+import type { Browser } from './launch.js';
+
+export interface Devtools {
+  send<Result = unknown>(method: string, params?: object, sessionId?: string): Promise<Result>;
+  /** Attaches to each target of this type on the test server, and gives the session ids. */
+  attach(type: 'page' | 'worker'): Promise<string[]>;
+  /** The bytes in use on the page and in its workers, after a garbage collection. */
+  heapSizes(): Promise<{ page: number; workers: number }>;
+  close(): void;
+}
+
+interface Message {
+  id?: number;
+  result?: unknown;
+  error?: { message: string };
+}
+
+/** A bare DevTools connection to Chromium. Unlike Playwright's, it leaves a hidden tab hidden. */
+export async function connectDevtools(browser: Browser): Promise<Devtools> {
+  const response = await fetch(`${browser.devtools}/json/version`);
+  const { webSocketDebuggerUrl } = (await response.json()) as { webSocketDebuggerUrl: string };
+  const socket = new WebSocket(webSocketDebuggerUrl);
+  await once(socket, 'open');
+  const waiting = new Map<number | undefined, (message: Message) => void>();
+  let lastId = 0;
+  socket.on('message', (data) => {
+    const message = JSON.parse(String(data)) as Message;
+    waiting.get(message.id)?.(message);
+    waiting.delete(message.id);
+  });
+
+  const send: Devtools['send'] = (method, params = {}, sessionId) =>
+    new Promise((resolve, reject) => {
+      waiting.set(++lastId, ({ result, error }) =>
+        error ? reject(new Error(`${method}: ${error.message}`)) : resolve(result as never),
+      );
+      socket.send(JSON.stringify({ id: lastId, method, params, sessionId }));
+    });
+
+  const attach: Devtools['attach'] = async (type) => {
+    const { targetInfos } = await send<{
+      targetInfos: { type: string; url: string; targetId: string }[];
+    }>('Target.getTargets');
+    const targets = targetInfos.filter(
+      (target) => target.type === type && target.url !== 'about:blank',
+    );
+    return Promise.all(
+      targets.map(
+        async ({ targetId }) =>
+          (await send<{ sessionId: string }>('Target.attachToTarget', { targetId, flatten: true }))
+            .sessionId,
+      ),
+    );
+  };
+
+  async function heapSize(type: 'page' | 'worker'): Promise<number> {
+    let total = 0;
+    for (const sessionId of await attach(type)) {
+      await send('HeapProfiler.collectGarbage', {}, sessionId);
+      const usage = await send<{ usedSize: number; backingStorageSize: number }>(
+        'Runtime.getHeapUsage',
+        {},
+        sessionId,
+      );
+      total += usage.usedSize + usage.backingStorageSize;
+      await send('Target.detachFromTarget', { sessionId });
+    }
+    return total;
+  }
+
+  return {
+    send,
+    attach,
+    heapSizes: async () => ({ page: await heapSize('page'), workers: await heapSize('worker') }),
+    close: () => socket.terminate(),
+  };
+}

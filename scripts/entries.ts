@@ -1,0 +1,31 @@
+import { readdirSync } from 'node:fs';
+
+/** The source modules in a folder, as paths from the project's root, without `.ts`. */
+export function modulesIn(folder: string): string[] {
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((file) => /^[^.]+\.ts$/.test(file))
+    .map((file) => `${folder}/${file.replaceAll('\\', '/').slice(0, -3)}`);
+}
+
+/** The names under `wakeful-timers/compat/`. */
+export const COMPAT_ENTRIES = modulesIn('src/compat')
+  .map((module) => module.slice('src/compat/'.length))
+  .filter((name) => !name.startsWith('support/'));
+
+/** Whether `require()` gives the entry's default export itself, as it did for the original. */
+export function isBareExport(name: string): boolean {
+  const bare = [
+    'bem-next-tick',
+    'briskit',
+    'briskit/stack',
+    'dynamic-timer',
+    'guard-timeout',
+    'real-scheduler',
+    'retimer',
+    'safe-timers',
+    'safetimeout',
+    'stackily',
+    'variable-interval',
+  ];
+  return bare.includes(name) || name.startsWith('timers-ext/');
+}

@@ -1,0 +1,17 @@
+import { createTaskQueue, setImmediate, type TaskQueue } from '../index.js';
+import { nodeTickOr } from './support/node-tick.js';
+
+let openBatch: TaskQueue | undefined;
+
+// A batch closes as it starts, so what its callbacks submit goes into the next.
+function provider(drain: () => void): void {
+  nodeTickOr(setImmediate, () => {
+    openBatch = undefined;
+    drain();
+  });
+}
+
+/** Replaces bem-core's `next-tick` block. */
+export default function nextTick(callback: () => unknown): void {
+  (openBatch ??= createTaskQueue({ provider })).enqueue(() => callback());
+}

@@ -1,0 +1,76 @@
+import { checkFunction } from '../arguments.js';
+import { clearTimeout, setTimeout } from '../index.js';
+import { isContext, toContext, type Context } from './support/dynterval-context.js';
+import { nativeDelay } from './support/native-delay.js';
+
+export type { Context };
+
+/** Timer functions to use in place of ours: one complete pair. */
+export interface TimerApi {
+  setTimeout?(callback: () => void, wait: number): unknown;
+  clearTimeout?(handle: unknown): unknown;
+  setInterval?(callback: () => void, wait: number): unknown;
+  clearInterval?(handle: unknown): unknown;
+}
+
+export interface Dynterval {
+  context: Context;
+  /** The latest handle from the timer functions. */
+  readonly current: unknown;
+  clear: () => void;
+}
+
+function pairOf(
+  api: TimerApi,
+): [NonNullable<TimerApi['setTimeout']>, NonNullable<TimerApi['clearTimeout']>] {
+  for (const [set, clear] of [
+    [api.setTimeout, api.clearTimeout],
+    [api.setInterval, api.clearInterval],
+  ] as const) {
+    if (typeof set === 'function' && typeof clear === 'function') return [set, clear];
+  }
+  throw new Error('api must have setTimeout and clearTimeout, or setInterval and clearInterval');
+}
+
+/** Replaces `dynamic-interval`. */
+export function setDynterval(
+  action: (context: Context) => unknown,
+  config?: Context | number,
+  api: TimerApi = { setTimeout, clearTimeout },
+): Dynterval {
+  checkFunction(action, 'action');
+  const [set, clear] = pairOf(api);
+  let wait = 0;
+  let isArmed = false;
+  let isCleared = false;
+
+  const handle = {
+    context: toContext(config),
+    current: undefined as unknown,
+    clear(): void {
+      if (!isCleared) clear(handle.current);
+      isCleared = true;
+    },
+  };
+
+  function arm(): void {
+    wait = handle.context?.wait ?? wait;
+    isArmed = true;
+    handle.current = set(tick, nativeDelay(wait));
+  }
+
+  function tick(): void {
+    if (isCleared) return;
+    if (isArmed) clear(handle.current);
+    wait = handle.context?.wait ?? wait;
+    const result = action(handle.context);
+    if (isContext(result)) handle.context = result;
+    if (!isCleared) arm();
+  }
+
+  if (handle.context.immediate) tick();
+  else arm();
+  return handle;
+}
+
+export default setDynterval;

@@ -1,0 +1,150 @@
+import { EventEmitter } from 'eventemitter3';
+import { backoff, timeout, type TimeoutHandle } from '../index.js';
+
+export const strategy = {
+  PROCESSION: 'procession',
+  DAYAN: 'da yan',
+  FIBONACCI: 'fibonacci',
+  LUCAS: 'lucas',
+} as const;
+
+export const state = {
+  PAUSE: 'pause',
+  RESUME: 'resume',
+  RESET: 'reset',
+  RUNNING: 'running',
+  STOP: 'stop',
+  OVERLOAD: 'overload',
+} as const;
+
+type Strategy = (typeof strategy)[keyof typeof strategy];
+type State = (typeof state)[keyof typeof state];
+
+export interface DynamicTimerOptions {
+  seed?: number;
+  delay?: number;
+  strategy?: string;
+  maxAttempts?: number;
+  maxDelay?: number;
+  overrun?: string;
+  autostart?: boolean;
+}
+
+type Settings = Required<DynamicTimerOptions> & { strategy: Strategy };
+
+const SEQUENCES: Record<Strategy, { cap: number; terms: () => Iterable<number> }> = {
+  procession: { cap: 5000, terms: () => backoff.arithmetic({ unit: 1, step: 2 }) },
+  'da yan': { cap: 141, terms: () => backoff.dayan({ unit: 1 }) },
+  fibonacci: { cap: 20, terms: () => backoff.fibonacci({ unit: 1 }) },
+  lucas: { cap: 19, terms: () => backoff.lucas({ unit: 1 }) },
+};
+
+function normalise(options: DynamicTimerOptions): Settings {
+  const number = (value: unknown, otherwise: number): number => {
+    const parsed = parseFloat(String(value));
+    return Number.isNaN(parsed) ? otherwise : parsed;
+  };
+  const name = <Name extends string>(value: unknown, otherwise: Name, names: Name[]): Name =>
+    names.find((known) => known === String(value).toLowerCase()) ?? otherwise;
+  const chosen = name<Strategy>(options.strategy, strategy.DAYAN, Object.values(strategy));
+  const { cap } = SEQUENCES[chosen];
+  return {
+    delay: number(options.delay, 1000),
+    seed: number(options.seed, 1000),
+    strategy: chosen,
+    maxAttempts: Math.min(number(options.maxAttempts, 0) || cap, cap),
+    maxDelay: number(options.maxDelay, 0) || Infinity,
+    overrun: name<State>(options.overrun, state.OVERLOAD, [state.STOP, state.RESET]),
+    autostart: !!options.autostart,
+  };
+}
+
+class DynamicTimer extends EventEmitter<{ tick: []; toll: [state: State] }> {
+  readonly strategy = strategy;
+  readonly options: Settings;
+  state: State | undefined;
+  attempts: number | undefined;
+  /** The coming wait. */
+  delay: number | undefined;
+  private terms: Iterator<number> | undefined;
+  private term = 0;
+  private timer: TimeoutHandle | undefined;
+
+  constructor(options?: DynamicTimerOptions | null) {
+    super();
+    this.options = normalise(options ?? {});
+    if (this.options.autostart) this.start();
+  }
+
+  start(): void {
+    if (this.state !== state.RUNNING) this.reset();
+  }
+
+  stop(): void {
+    if (this.state === state.STOP) return;
+    this.reset(true);
+    this.emit('toll', state.STOP);
+  }
+
+  pause(): void {
+    if (this.state !== state.RUNNING) return;
+    this.timer?.clear();
+    this.emit('toll', (this.state = state.PAUSE));
+  }
+
+  resume(): void {
+    if (this.state !== state.PAUSE) return;
+    this.arm(this.delay);
+    this.emit('toll', (this.state = state.RESUME));
+    if (this.state === state.RESUME) this.state = state.RUNNING;
+  }
+
+  reset(thenStop?: boolean): void {
+    this.timer?.clear();
+    this.attempts = 0;
+    this.state = thenStop ? state.STOP : state.RUNNING;
+    if (thenStop) return;
+    this.terms = SEQUENCES[this.options.strategy].terms()[Symbol.iterator]();
+    this.term = Number(this.terms.next().value);
+    // The first wait is `options.delay`, whatever the first term is.
+    this.arm(this.options.delay);
+  }
+
+  private arm(delay: number | undefined): void {
+    this.delay = delay;
+    this.timer = timeout(() => this.tick(), delay);
+  }
+
+  private tick(): void {
+    const { seed, maxAttempts, maxDelay, overrun } = this.options;
+    const attempts = (this.attempts = Number(this.attempts) + 1);
+    if (attempts < maxAttempts) this.term = Number(this.terms?.next().value);
+    const next = this.term * seed;
+    const isOverrun = attempts >= maxAttempts || next > maxDelay;
+    this.arm(isOverrun && maxDelay < Infinity ? maxDelay : next);
+
+    const { timer } = this;
+    try {
+      this.emit('tick');
+    } finally {
+      // If a listener has stopped, paused or restarted it, that holds.
+      if (isOverrun && timer?.state === 'running') {
+        if (overrun === state.STOP) this.stop();
+        if (overrun === state.RESET) this.reset();
+      }
+    }
+  }
+}
+
+export type { DynamicTimer };
+
+function dynamicTimer(options?: DynamicTimerOptions | null): DynamicTimer {
+  return new DynamicTimer(options);
+}
+dynamicTimer.prototype = DynamicTimer.prototype;
+
+/** Replaces `dynamic-timer`. `new` is optional. */
+export default Object.assign(
+  dynamicTimer as typeof dynamicTimer & (new (options?: DynamicTimerOptions) => DynamicTimer),
+  { strategy, state },
+);

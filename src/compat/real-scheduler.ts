@@ -1,0 +1,79 @@
+import { interval, type IntervalHandle } from '../index.js';
+
+type Listener = (scheduler: RealScheduler) => unknown;
+
+export interface RealSchedulerOptions {
+  waitForTheFirstCall?: boolean;
+  onStop?: Listener | null;
+  onDeltaError?: Listener | null;
+}
+
+function assert(condition: boolean, message: string): void {
+  if (!condition) throw Object.assign(new Error(message), { name: 'AssertionError' });
+}
+
+/** Replaces `real-scheduler`. */
+export default class RealScheduler {
+  private readonly statistics = {
+    delay: 0,
+    numberOfCalls: 0,
+    timeElapsed: 0,
+    minDelta: 0,
+    maxDelta: 0,
+    deltaErrorCount: 0,
+  };
+  private readonly handle: IntervalHandle;
+  private readonly onStop: Listener | null | undefined;
+
+  constructor(callback: Listener, delay: number, options?: RealSchedulerOptions | null) {
+    const { waitForTheFirstCall = true, onStop, onDeltaError } = options ?? {};
+    assert(typeof callback === 'function', 'callback must be a function');
+    assert(typeof delay === 'number' && delay >= 0, 'delay must be a number, 0 or more');
+    assert(typeof waitForTheFirstCall === 'boolean', 'waitForTheFirstCall must be true or false');
+    assert(!onStop || typeof onStop === 'function', 'onStop must be a function');
+    assert(!onDeltaError || typeof onDeltaError === 'function', 'onDeltaError must be a function');
+    this.onStop = onStop;
+    const figures = Object.assign(this.statistics, { delay });
+    const start = Date.now();
+
+    const tick = (): void => {
+      figures.numberOfCalls++;
+      figures.timeElapsed = Date.now() - start;
+      const delta = figures.timeElapsed - this.getSyntheticTimeElapsed();
+      figures.minDelta = Math.min(figures.minDelta, delta);
+      figures.maxDelta = Math.max(figures.maxDelta, delta);
+      if (Math.abs(delta) > delay) {
+        figures.deltaErrorCount++;
+        if (onDeltaError) onDeltaError(this);
+      }
+      if (this.handle.state === 'running') callback(this);
+    };
+    this.handle = interval(tick, delay, { missed: 'burst', maxBurst: Infinity });
+    if (!waitForTheFirstCall) {
+      figures.numberOfCalls++;
+      callback(this);
+    }
+  }
+
+  stop(): void {
+    this.handle.clear();
+    if (this.onStop) this.onStop(this);
+  }
+
+  getNumberOfCalls(): number {
+    return this.statistics.numberOfCalls;
+  }
+
+  getTimeElapsed(): number {
+    return this.statistics.timeElapsed;
+  }
+
+  getSyntheticTimeElapsed(): number {
+    const { count } = this.handle.statistics;
+    return count && count * this.statistics.delay;
+  }
+
+  getStatistics(): RealScheduler['statistics'] {
+    return this.statistics;
+  }
+}

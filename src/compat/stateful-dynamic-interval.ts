@@ -1,0 +1,171 @@
+import { EventEmitter } from 'eventemitter3';
+import { checkFunction } from '../arguments.js';
+import { clearTimeout, setTimeout } from '../index.js';
+import { setDynterval, type Context, type Dynterval, type TimerApi } from './dynamic-interval.js';
+import { isContext, toContext } from './support/dynterval-context.js';
+
+export const STATES = {
+  pristine: Symbol('pristine'),
+  running: Symbol('running'),
+  paused: Symbol('paused'),
+  resumed: Symbol('resumed'),
+  cleared: Symbol('cleared'),
+};
+
+export const TOPICS = ['run', 'clear', 'pause', 'resume'] as const;
+
+type Topic = (typeof TOPICS)[number];
+
+export class StatefulDynterval extends EventEmitter<Topic> {
+  state: symbol = STATES.pristine;
+  readonly config: Context;
+  /** The initial wait. */
+  readonly wait: number;
+  readonly children = new Set<StatefulDynterval>();
+  readonly time = {
+    start: null as number | null,
+    end: null,
+    remaining: null as number | null,
+    clock: null as Dynterval | null,
+  };
+
+  private latest: Context;
+  /** The length of a full wait, and of the one under way. */
+  private period: number;
+  private span = 0;
+  /** Cancels the series or the remainder, while one is under way. */
+  private cancel: (() => void) | undefined;
+
+  constructor(
+    readonly step: (context: Context) => unknown,
+    config?: (Context & { lazy?: boolean }) | number,
+    readonly api: TimerApi = { setTimeout, clearTimeout },
+  ) {
+    super();
+    checkFunction(step, 'step');
+    this.config = toContext(config);
+    this.latest = { ...this.config };
+    this.wait = this.period = this.config.wait ?? 0;
+    for (const topic of TOPICS)
+      this.on(topic, () => this.children.forEach((child) => child[topic]()));
+    if (!this.config.lazy) this.run();
+  }
+
+  get context(): Context {
+    return { ...this.latest };
+  }
+
+  run(): this {
+    if (this.cancel) return this;
+    const isFresh = this.state === STATES.pristine || this.state === STATES.cleared;
+    this.state = STATES.running;
+    this.beginWait(this.period);
+    // An immediate step runs before the clock exists, and may already pause or clear.
+    let isCancelled = false;
+    this.cancel = () => (isCancelled = true);
+    const config = { ...this.latest, wait: this.period };
+    if (config.immediate && !isFresh) config.immediate = false;
+    const clock = (this.time.clock = setDynterval(
+      (context) => this.advance(context),
+      config,
+      this.api,
+    ));
+    if (isCancelled) clock.clear();
+    else this.cancel = clock.clear;
+    return isCancelled ? this : this.announce('run');
+  }
+
+  play(): this {
+    return this.run();
+  }
+
+  pause(): this | undefined {
+    if (this.state !== STATES.running && this.state !== STATES.resumed) return undefined;
+    this.time.remaining = Math.max(0, this.span - (Date.now() - Number(this.time.start)));
+    this.halt();
+    this.state = STATES.paused;
+    return this.announce('pause');
+  }
+
+  resume(): this | undefined {
+    if (this.state !== STATES.paused) return undefined;
+    this.state = STATES.resumed;
+    this.beginWait(Number(this.time.remaining));
+    const api =
+      this.api.setTimeout && this.api.clearTimeout ? this.api : { setTimeout, clearTimeout };
+    this.cancel = setDynterval(() => void this.pickup(), this.span, api).clear;
+    return this.announce('resume');
+  }
+
+  pickup(): this | undefined {
+    if (this.state !== STATES.resumed) return undefined;
+    this.halt();
+    this.advance(this.latest);
+    if (this.state === STATES.resumed) this.run();
+    return this;
+  }
+
+  next(context: Context): unknown {
+    const result = this.step(context);
+    this.time.start = Date.now();
+    return result;
+  }
+
+  clear(): this {
+    if (this.state === STATES.cleared) return this;
+    this.halt();
+    this.state = STATES.cleared;
+    return this.announce('clear');
+  }
+
+  stop(): this {
+    return this.clear();
+  }
+
+  add(child: StatefulDynterval): this {
+    if (!(child instanceof StatefulDynterval)) {
+      throw new TypeError('child must be a StatefulDynterval');
+    }
+    this.children.add(child);
+    return this;
+  }
+
+  detach(): this {
+    this.children.clear();
+    return this;
+  }
+
+  /** Runs a step, and takes its result as the context. */
+  private advance(context: Context): Context {
+    this.beginWait(this.period);
+    const result = this.next(context);
+    this.latest = isContext(result) ? result : context;
+    this.span = this.period = this.latest.wait ?? this.period;
+    if (this.state === STATES.paused) this.time.remaining = this.period;
+    return this.latest;
+  }
+
+  private beginWait(span: number): void {
+    this.time.start = Date.now();
+    this.span = span;
+  }
+
+  private halt(): void {
+    this.cancel?.();
+    this.cancel = undefined;
+  }
+
+  private announce(topic: Topic): this {
+    this.emit(topic);
+    return this;
+  }
+}
+
+/** Replaces `stateful-dynamic-interval`. */
+export function setStatefulDynterval(
+  ...args: ConstructorParameters<typeof StatefulDynterval>
+): StatefulDynterval {
+  return new StatefulDynterval(...args);
+}
+
+export default setStatefulDynterval;

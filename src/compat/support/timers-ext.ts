@@ -1,0 +1,17 @@
+import { nextTick } from '../../index.js';
+import { nodeTickOr } from './node-tick.js';
+
+export type Wrapped<This, Args extends unknown[], Result = unknown> = (
+  this: This,
+  ...args: Args
+) => Result;
+
+export function tick(callback: () => void): void {
+  nodeTickOr(nextTick, callback);
+}
+
+/** The class of a promise, or nothing if the value is none. */
+export function promiseClassOf(value: unknown): PromiseConstructor | undefined {
+  const isPromise = typeof (value as Partial<Promise<unknown>> | null)?.then === 'function';
+  return isPromise ? ((value as object).constructor as PromiseConstructor) : undefined;
+}

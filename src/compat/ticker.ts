@@ -1,0 +1,182 @@
+import { interval } from '../index.js';
+import { FRAME, setTimeoutRAF } from './support/animation-frames.js';
+import { createStore, type ErrorHandler, type Store } from './support/ticker-store.js';
+
+export { getRaf, isBrowser, setTimeoutRAF, type RafInterface } from './support/animation-frames.js';
+export type { ErrorHandler };
+
+export type Interval<Value = unknown> = number | ((previous: number, value: Value) => number);
+
+type Logger = (...args: unknown[]) => void;
+
+export interface DelayedWorkerTickerOptions {
+  start?: boolean;
+  onError?: ErrorHandler | null;
+}
+
+export interface TickerOptions extends DelayedWorkerTickerOptions {
+  logger?: Logger | null;
+}
+
+export interface DelayedTickerVal {
+  started: number;
+  finished: number;
+  error: unknown;
+  result: unknown;
+}
+
+interface Controls<Value> {
+  subscribe: Store<Value>['subscribe'];
+  start: () => Controls<Value>;
+  stop: () => Controls<Value>;
+  toggle: () => Controls<Value>;
+  isStarted: () => boolean;
+  setInterval: (interval: Interval<Value>) => Controls<Value>;
+  getInterval: () => number;
+}
+
+export type Ticker = Controls<number>;
+export type DelayedWorkerTicker = Controls<DelayedTickerVal>;
+
+/** One stretch from `start()` to `stop()`. */
+interface Series {
+  signal: AbortSignal;
+  /** The interval as last computed. */
+  period: () => number;
+  /** Computes the interval anew, after a tick. */
+  update: () => void;
+}
+
+function createControls<Value>(
+  initialInterval: Interval<Value>,
+  { start, onError }: DelayedWorkerTickerOptions,
+  stoppedValue: () => Value,
+  run: (store: Store<Value>, series: Series) => void,
+): Controls<Value> {
+  const store = createStore(stoppedValue(), onError);
+  let source = initialInterval;
+  let period = compute(source, 0);
+  let running: AbortController | undefined;
+
+  function compute(from: Interval<Value>, previous: number): number {
+    const ms = Number(typeof from === 'function' ? from(previous, store.value) : from);
+    if (!(Number.isFinite(ms) && ms > 0)) throw new TypeError(`Invalid interval: ${ms}`);
+    return Math.max(1, Math.floor(ms));
+  }
+
+  const controls: Controls<Value> = {
+    subscribe: store.subscribe,
+    start() {
+      if (running) return controls;
+      period = compute(source, 0);
+      const { signal } = (running = new AbortController());
+      const update = (): void => {
+        if (!signal.aborted) period = compute(source, period);
+      };
+      run(store, { signal, period: () => period, update });
+      return controls;
+    },
+    stop() {
+      running?.abort();
+      running = undefined;
+      store.publish(stoppedValue());
+      return controls;
+    },
+    toggle: () => (running ? controls.stop() : controls.start()),
+    isStarted: () => !!running,
+    setInterval(next) {
+      period = compute(next, period);
+      source = next;
+      return controls;
+    },
+    getInterval: () => period,
+  };
+  return start ? controls.start() : controls;
+}
+
+function toOptions(start: boolean | TickerOptions | null, logger?: Logger | null): TickerOptions {
+  return typeof start === 'object' && start ? start : { start: !!start, logger };
+}
+
+function createClockTicker(
+  ms: Interval<number>,
+  options: TickerOptions,
+  onFrames: boolean,
+): Ticker {
+  return createControls(
+    ms,
+    options,
+    () => 0,
+    (store, { signal, period, update }) => {
+      const tick = (): void => {
+        if (signal.aborted) return;
+        store.publish(Date.now());
+        update();
+      };
+      let cancelFrame: (() => void) | undefined;
+      const tickInFrame = (): void => {
+        cancelFrame ??= setTimeoutRAF(() => {
+          cancelFrame = undefined;
+          tick();
+        }, 0);
+      };
+      const nextWait = (): number => {
+        options.logger?.({ now: Date.now(), interval: period() });
+        return onFrames ? Math.max(period(), FRAME) : period();
+      };
+      tick();
+      // After a stall, the original ticks once more at once, and replays nothing else.
+      interval(onFrames ? tickInFrame : tick, nextWait, { missed: 'burst', maxBurst: 2, signal });
+    },
+  );
+}
+
+/** Publishes `Date.now()` at a fixed rate, and 0 when stopped. */
+export function createTicker(
+  ms: Interval<number> = 1000,
+  start: boolean | TickerOptions = false,
+  logger?: Logger | null,
+): Ticker {
+  return createClockTicker(ms, toOptions(start, logger), false);
+}
+
+/** Like `createTicker`, but publishes in animation frames, which a hidden tab does not get. */
+export function createTickerRAF(
+  ms: Interval<number> = 1000,
+  start: boolean | TickerOptions = false,
+  logger?: Logger | null,
+): Ticker {
+  if (typeof ms === 'number' && ms < FRAME) {
+    console.warn('An animation-frame ticker cannot tick faster than 60 Hz; use createTicker.');
+  }
+  return createClockTicker(ms, toOptions(start, logger), true);
+}
+
+/** Runs `worker` again and again, with a fixed pause after each run, and publishes its progress. */
+export function createDelayedWorkerTicker(
+  worker: (previous: DelayedTickerVal) => unknown,
+  ms: Interval<DelayedTickerVal> = 1000,
+  start: boolean | DelayedWorkerTickerOptions = false,
+): DelayedWorkerTicker {
+  const blank = (): DelayedTickerVal => ({ started: 0, finished: 0, error: null, result: null });
+  return createControls(ms, toOptions(start), blank, (store, { signal, period, update }) => {
+    async function work(): Promise<void> {
+      const previous = store.value;
+      const begun = { ...blank(), started: Date.now() };
+      store.publish(begun);
+      let outcome: Partial<DelayedTickerVal>;
+      try {
+        outcome = { result: await worker(previous) };
+      } catch (error) {
+        outcome = { error };
+      }
+      if (!signal.aborted) store.publish({ ...begun, ...outcome, finished: Date.now() });
+      update();
+    }
+    const firstRun = work();
+    interval(work, ({ count }) => (count ? period() : firstRun.then(period)), {
+      mode: 'delay',
+      signal,
+    });
+  });
+}

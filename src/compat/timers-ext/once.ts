@@ -1,0 +1,22 @@
+import { checkFunction } from '../../arguments.js';
+import { debounce } from '../../index.js';
+import { tick, type Wrapped } from '../support/timers-ext.js';
+import validTimeout from './valid-timeout.js';
+
+/** Replaces `timers-ext/once`. */
+export default function once<This, Args extends unknown[]>(
+  fn: Wrapped<This, Args>,
+  timeout?: number | null,
+): Wrapped<This, Args, void> {
+  checkFunction(fn, 'fn');
+  if (timeout !== undefined && timeout !== null) return debounce(fn, validTimeout(timeout));
+  let isWaiting = false;
+  return function (...args) {
+    if (isWaiting) return;
+    isWaiting = true;
+    tick(() => {
+      isWaiting = false;
+      fn.apply(this, args);
+    });
+  };
+}

@@ -1,0 +1,11 @@
+import { throttle as throttleCalls } from '../../index.js';
+import type { Wrapped } from '../support/timers-ext.js';
+import validTimeout from './valid-timeout.js';
+
+/** Replaces `timers-ext/throttle`. */
+export default function throttle<This, Args extends unknown[]>(
+  fn: Wrapped<This, Args>,
+  timeout?: number,
+): Wrapped<This, Args, void> {
+  return throttleCalls(fn, validTimeout(timeout));
+}

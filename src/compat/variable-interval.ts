@@ -1,0 +1,49 @@
+import { checkFunction } from '../arguments.js';
+import { interval, type IntervalHandle } from '../index.js';
+import { nativeDelay } from './support/native-delay.js';
+
+const series = new Map<unknown, IntervalHandle>();
+let lastId = 0;
+
+export function setVariableInterval<Params extends unknown[]>(
+  exec: (n: number, ...params: Params) => unknown,
+  next:
+    | number
+    | ((n: number, ...params: Params) => number | undefined | PromiseLike<number | undefined>),
+  ...params: Params
+): string {
+  checkFunction(exec, 'exec');
+  const id = (++lastId).toString(36).padStart(10, '0');
+  const fixed = typeof next === 'number' ? next : 0;
+
+  async function nextDelay(n: number): Promise<number | undefined> {
+    const delay = Number(await (typeof next === 'function' ? next(n, ...params) : fixed));
+    if (!(delay < 0)) return nativeDelay(delay);
+    return void clearVariableInterval(id);
+  }
+
+  const handle = interval(
+    ({ count }) => exec(count, ...params),
+    ({ count }) => nextDelay(count + 1),
+    {
+      mode: 'delay',
+      autostart: false,
+      onError(error) {
+        clearVariableInterval(id);
+        // The original's errors surface as unhandled rejections.
+        void Promise.reject(error);
+      },
+    },
+  );
+  series.set(id, handle);
+  handle.start();
+  return id;
+}
+
+export function clearVariableInterval(id?: string | null): void {
+  series.get(id)?.clear();
+  series.delete(id);
+}
+
+/** Replaces `variable-interval`. */
+export default { setVariableInterval, clearVariableInterval };

@@ -1,0 +1,40 @@
+import { LONGEST_TIMEOUT } from '../protocol.js';
+import { realm, type TimerFunctions } from './realm.js';
+
+/** A source of time for a service. `wakeful-timers/testing` makes a virtual one. */
+export interface Clock {
+  /** Monotonic milliseconds, as from `performance.now()`. */
+  now(): number;
+  /** Milliseconds since the epoch, as from `Date.now()`. */
+  wallNow(): number;
+  /** Calls back in a later task, after `delay` ms. Returns a function that cancels the call. */
+  wait(callback: () => void, delay: number): () => void;
+  /**
+   * Calls the listener when the wall clock jumps, and returns a function that stops that. Without
+   * this method, timers set for a date look at the wall clock every second.
+   */
+  onWallJump?(listener: () => void): () => void;
+}
+
+// Looked up at each use, so that fake timers turned on after the import take effect.
+function hostTimers(): TimerFunctions {
+  return realm().nativeTimers ?? globalThis;
+}
+
+/** A native timeout, never our own replacement. A delay that would overflow ends early. */
+export function hostWait(callback: () => void, delay: number): () => void {
+  const { setTimeout, clearTimeout } = hostTimers();
+  const id = setTimeout(callback, Math.min(Math.ceil(delay), LONGEST_TIMEOUT));
+  return () => clearTimeout(id);
+}
+
+/** Whether Sinon's fake timers are on. Vitest and Jest use them too. */
+export function isFaked(): boolean {
+  return 'clock' in hostTimers().setTimeout;
+}
+
+export const hostClock: Clock = {
+  now: () => performance.now(),
+  wallNow: () => Date.now(),
+  wait: hostWait,
+};

@@ -1,0 +1,43 @@
+export type { Clock } from './host/clock.js';
+export type { TimersOptions } from './service/options.js';
+export type { Status } from './service/service.js';
+export { clearImmediate, setImmediate } from './tasks/immediates.js';
+export type { Provider, ProviderName } from './tasks/ladder.js';
+export {
+  createTaskQueue,
+  nextTick,
+  type TaskQueue,
+  type TaskQueueOptions,
+} from './tasks/task-queue.js';
+export { backoff, type BackoffOptions } from './timers/backoff.js';
+export type { BatchOptions, BatchProgress } from './timers/batch.js';
+export { createTimers, type Timers } from './timers/create-timers.js';
+export {
+  batch,
+  clearInterval,
+  clearTimeout,
+  configure,
+  debounce,
+  interval,
+  onStatusChange,
+  setInterval,
+  setTimeout,
+  setTimeoutAt,
+  sleep,
+  status,
+  throttle,
+  timeout,
+  withTimeout,
+} from './timers/default-timers.js';
+export { group, type Group } from './timers/group.js';
+export type { Handle, TimerState } from './timers/handle.js';
+export type {
+  IntervalHandle,
+  IntervalOptions,
+  IntervalSnapshot,
+  IntervalStatistics,
+} from './timers/interval-types.js';
+export type { AbortOptions } from './timers/promises.js';
+export type { RateLimited } from './timers/rate.js';
+export type { Schedule, Tick } from './timers/schedule.js';
+export type { SleepGuard, TimeoutHandle, TimeoutOptions } from './timers/timeout.js';

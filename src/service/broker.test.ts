@@ -1,0 +1,166 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { createScheduler } from '../../worker/scheduler.js';
+import { createVirtualClock } from '../testing.js';
+import { createBroker } from './broker.js';
+
+/** A broker and a scheduler on one virtual clock, joined by a channel that delays each message. */
+function createThreads({ latencies = [0], origin = 0 } = {}) {
+  const clock = createVirtualClock();
+  const batches = [];
+  let messages = 0;
+  let generation = 0;
+  let runs = 0;
+
+  const broker = createBroker({
+    now: clock.now,
+    requestFlush: () => clock.wait(broker.flush, 0),
+    requestRuns(count) {
+      for (; runs < count; runs++) clock.wait(() => (runs--, broker.runNext()), 0);
+    },
+  });
+
+  function channel(deliver) {
+    const own = generation;
+    const queue = [];
+    return (message) => {
+      queue.push(message);
+      const latency = latencies[messages++ % latencies.length];
+      clock.wait(() => own === generation && deliver(queue.shift()), latency);
+    };
+  }
+
+  function replaceScheduler(offsetError = 0) {
+    generation++;
+    const toBroker = channel((report) => (broker.receive(report), broker.runNext()));
+    const toScheduler = channel(createScheduler(() => clock.now() - origin, clock.wait, toBroker));
+    const send = (batch) => {
+      batches.push(batch);
+      toScheduler(batch);
+    };
+    broker.attach({ offset: origin + offsetError, send });
+  }
+
+  let lastId = 0;
+  function set(callback, delay, period = 0) {
+    const timer = { id: ++lastId, period, callback, index: -1, isPending: false };
+    broker.arm(timer, clock.now() + delay);
+    return timer;
+  }
+
+  replaceScheduler();
+  return { clock, broker, batches, set, replaceScheduler };
+}
+
+const delay = fc.nat(40);
+const target = fc.nat(20);
+const change = fc.oneof(
+  fc.record({ kind: fc.constant('set'), delay, repeats: fc.boolean() }),
+  fc.record({ kind: fc.constant('clear'), target }),
+  fc.record({ kind: fc.constant('move'), target, delay }),
+);
+const step = fc.oneof(
+  { weight: 6, arbitrary: change },
+  { weight: 4, arbitrary: fc.record({ kind: fc.constant('advance'), delay }) },
+  { weight: 1, arbitrary: fc.record({ kind: fc.constant('stall'), delay }) },
+  { weight: 1, arbitrary: fc.record({ kind: fc.constant('replace'), delay: fc.nat(200) }) },
+);
+
+/**
+ * The reference model is a plain list. Whenever a callback runs, it must be the list's first, and
+ * due. Once messages have had time to arrive, nothing in the list may be overdue.
+ */
+function checkAgainstModel(steps, inCallbacks, latencies, origin) {
+  const { clock, broker, set, replaceScheduler } = createThreads({ latencies, origin });
+  const timers = [];
+  const model = new Map();
+  const first = () => [...model].sort(([a, x], [b, y]) => x - y || a.id - b.id)[0];
+  const isInstant = latencies.every((latency) => latency === 0);
+
+  function fire(timer) {
+    const [expected, deadline] = first() ?? [];
+    expect(timer.id).toBe(expected?.id);
+    expect(clock.now()).toBeGreaterThanOrEqual(deadline);
+    model.delete(timer);
+    if (timer.period) {
+      let next = deadline;
+      while (next <= clock.now()) next += timer.period;
+      model.set(timer, next);
+    }
+    if (inCallbacks.length) apply(inCallbacks.shift());
+  }
+
+  function apply({ kind, delay, repeats, target }) {
+    const timer = timers[target % timers.length];
+    if (kind === 'set') {
+      const added = set(() => fire(added), delay, repeats ? delay + 1 : 0);
+      timers.push(added);
+      model.set(added, clock.now() + delay);
+    } else if (kind === 'clear' && timer) {
+      broker.disarm(timer);
+      model.delete(timer);
+    } else if (kind === 'move' && timer && !timer.period) {
+      broker.arm(timer, clock.now() + delay);
+      model.set(timer, clock.now() + delay);
+    } else if (kind === 'advance') {
+      clock.advance(delay);
+      if (isInstant) expect(first()?.[1] ?? Infinity).toBeGreaterThan(clock.now());
+    } else if (kind === 'stall') {
+      clock.stall(delay);
+    } else if (kind === 'replace') {
+      replaceScheduler(delay);
+    }
+  }
+
+  steps.forEach(apply);
+  inCallbacks.length = 0;
+  clock.advance(300);
+  expect(first()?.[1] ?? Infinity).toBeGreaterThan(clock.now() - 10 * Math.max(...latencies));
+  timers.forEach((timer, index) => timer.period && apply({ kind: 'clear', target: index }));
+  clock.runAll();
+  expect([model.size, broker.table.size]).toEqual([0, 0]);
+}
+
+test.each([
+  ['at once', fc.constant([0])],
+  ['late', fc.array(fc.nat(6), { minLength: 1 })],
+])('with messages arriving %s, timers fire as the reference model says', (_, latencies) => {
+  const property = fc.property(
+    fc.array(step, { size: 'medium' }),
+    fc.array(change),
+    latencies,
+    fc.constantFrom(0, 7_200_000, -7_200_000),
+    (steps, inCallbacks, ...rest) => checkAgainstModel(steps, [...inCallbacks], ...rest),
+  );
+  fc.assert(property, { seed: 2, numRuns: 300 });
+});
+
+test('the timers of one turn share a batch, and one cleared in that turn is not in it', () => {
+  const { clock, broker, batches, set } = createThreads();
+  const [a, b, c] = [10, 20, 30].map((delay) => set(() => {}, delay));
+  broker.disarm(b);
+  clock.advance(0);
+  expect(batches.map((batch) => [...batch])).toEqual([[0, a.id, 10, 0, c.id, 30, 0]]);
+});
+
+test('postponing sends nothing until the old deadline', () => {
+  const { clock, broker, batches, set } = createThreads();
+  const fired = [];
+  const timer = set(() => fired.push(clock.now()), 100);
+  for (let n = 0; n < 9; n++) {
+    clock.advance(10);
+    broker.arm(timer, clock.now() + 100);
+  }
+  expect(batches).toHaveLength(1);
+  clock.runAll();
+  expect([batches.length, fired]).toEqual([2, [190]]);
+});
+
+test('an interval needs no batch for each tick', () => {
+  const { clock, batches, set } = createThreads();
+  let ticks = 0;
+  set(() => ticks++, 10, 10);
+  clock.advance(10_000);
+  expect(ticks).toBe(1000);
+  expect(batches.length).toBeLessThan(40);
+});

@@ -1,0 +1,189 @@
+import { place, remove, type HeapNode } from '../worker/heap.js';
+import { aCount, check, checkOptions, type Rule } from './arguments.js';
+import type { Clock } from './host/clock.js';
+import { realm } from './host/realm.js';
+import { configureService } from './service/controls.js';
+import { defaultService } from './service/service.js';
+import { messageChannel } from './tasks/providers.js';
+
+/** Options for `createVirtualClock`. */
+export interface VirtualClockOptions {
+  /** Where the wall clock starts. Default: the real date. The monotonic clock starts at 0. */
+  date?: Date | number;
+  /** The most steps in one `runAll`, or at one instant, before it throws. Default: 100,000. */
+  loopLimit?: number;
+}
+
+/**
+ * A clock that moves only when told to. A callback's error comes out of the call that ran it, after
+ * the other callbacks have run. The `Async` forms drain microtasks between callbacks.
+ */
+export interface VirtualClock extends Clock {
+  /** Puts the default service on this clock. For a service of your own, pass `{ clock }`. */
+  install(): void;
+  /** Clears the timers set since `install`, and gives the default service its old clock back. */
+  uninstall(): void;
+  /** Moves time forward, and runs each timer at its deadline. */
+  advance(ms: number): void;
+  advanceAsync(ms: number): Promise<void>;
+  /** Advances to the earliest deadline, and runs what is due then. */
+  runNext(): void;
+  runNextAsync(): Promise<void>;
+  /** Advances until no timer is left to fire. With an endless interval it meets the loop limit. */
+  runAll(): void;
+  runAllAsync(): Promise<void>;
+  /** Moves time forward and runs nothing: a blocked page, a frozen one, or a sleep on Windows. */
+  stall(ms: number): void;
+  /** Moves only the wall clock forward: a system sleep on macOS or Linux. */
+  sleep(ms: number): void;
+  /** Sets the wall clock, forward or back. */
+  setDate(date: Date | number): void;
+}
+
+interface Wait extends HeapNode {
+  callback: () => void;
+}
+
+const aSpan: Rule = [
+  'a finite number, 0 or more',
+  (ms) => Number.isFinite(ms) && (ms as number) >= 0,
+];
+const aDate: Rule = [
+  'a valid Date or a finite number',
+  (date) => Number.isFinite(typeof date === 'object' ? (date as Date | null)?.getTime?.() : date),
+];
+
+/** Returns a function that waits for a real task, and so for the end of every promise chain. */
+function createTaskWaiter(): () => Promise<void> {
+  const waiting: (() => void)[] = [];
+  const resume = (): void => waiting.shift()?.();
+  // A port, because fake timers leave it alone.
+  const request = messageChannel(resume) ?? (() => setTimeout(resume, 0));
+  return () =>
+    new Promise((resolve) => {
+      waiting.push(resolve);
+      request();
+    });
+}
+
+let nextTask: (() => Promise<void>) | undefined;
+
+/**
+ * Makes a virtual clock, so that tests of timers need no waiting.
+ *
+ * @example
+ * const clock = createVirtualClock();
+ * clock.install();
+ * setTimeout(refresh, 60_000);
+ * clock.advance(60_000); // refresh has run
+ * clock.uninstall();
+ */
+export function createVirtualClock(options: VirtualClockOptions = {}): VirtualClock {
+  checkOptions(options, { date: aDate, loopLimit: aCount });
+  const { date = Date.now(), loopLimit = 100_000 } = options;
+  const waits: Wait[] = [];
+  const jumpListeners = new Set<() => void>();
+  let now = 0;
+  let wallOffset = Number(date);
+  let lastId = 0;
+  let undoInstall: (() => void) | undefined;
+
+  /** Runs the waits up to `end`, and yields around each. */
+  function* steps(end: number): Generator<void, void> {
+    const errors: unknown[] = [];
+    let count = 0;
+    yield;
+    for (let first; (first = waits[0]) && first.deadline <= end && first.deadline < Infinity;) {
+      // A bounded advance can run away only while time stands still.
+      if (first.deadline > now && end < Infinity) count = 0;
+      if (++count > loopLimit) {
+        throw new Error(
+          `The timers are still running after ${loopLimit} steps (options.loopLimit)`,
+        );
+      }
+      now = Math.max(now, first.deadline);
+      remove(waits, first);
+      try {
+        first.callback();
+      } catch (error) {
+        errors.push(error);
+      }
+      yield;
+    }
+    if (end < Infinity) now = Math.max(now, end);
+    if (errors.length) throw errors[0];
+  }
+
+  function run(end: number): void {
+    for (const walk = steps(end); !walk.next().done;);
+  }
+
+  async function runAsync(end: number): Promise<void> {
+    nextTask ??= createTaskWaiter();
+    for (const walk = steps(end); !walk.next().done;) await nextTask();
+  }
+
+  function after(ms: number): number {
+    check(ms, 'ms', aSpan);
+    return now + ms;
+  }
+
+  function earliest(): number {
+    const deadline = waits[0]?.deadline ?? Infinity;
+    return deadline < Infinity ? Math.max(deadline, now) : now;
+  }
+
+  function jump(ms: number): void {
+    wallOffset += ms;
+    for (const listener of [...jumpListeners]) listener();
+  }
+
+  const clock: VirtualClock = {
+    now: () => now,
+    wallNow: () => now + wallOffset,
+    wait(callback, delay) {
+      const wait = { id: ++lastId, deadline: now + delay, index: -1, callback };
+      place(waits, wait);
+      return () => remove(waits, wait);
+    },
+    onWallJump(listener) {
+      jumpListeners.add(listener);
+      return () => void jumpListeners.delete(listener);
+    },
+
+    install() {
+      if (undoInstall) return;
+      const service = defaultService();
+      const previous = service.clock;
+      const lastOldId = realm().lastId ?? 0;
+      configureService(service, { clock });
+      undoInstall = () => {
+        for (const id of [...service.table.keys()]) if (id > lastOldId) service.clear(id);
+        configureService(service, { clock: previous });
+      };
+    },
+    uninstall() {
+      undoInstall?.();
+      undoInstall = undefined;
+    },
+
+    advance: (ms) => run(after(ms)),
+    advanceAsync: (ms) => runAsync(after(ms)),
+    runNext: () => run(earliest()),
+    runNextAsync: () => runAsync(earliest()),
+    runAll: () => run(Infinity),
+    runAllAsync: () => runAsync(Infinity),
+    stall(ms) {
+      now = after(ms);
+    },
+    sleep(ms) {
+      check(ms, 'ms', aSpan);
+      jump(ms);
+    },
+    setDate(to) {
+      check(to, 'date', aDate);
+      jump(Number(to) - clock.wallNow());
+    },
+  };
+  return clock;
+}

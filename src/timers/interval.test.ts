@@ -1,0 +1,236 @@
+import { getEventListeners } from 'node:events';
+import { describe, expect, test } from 'vitest';
+import { clock, fail, log, note, uncaught, useVirtualClock } from '../clock.fixture.js';
+import { interval, sleep } from '../index.js';
+
+useVirtualClock();
+
+const record = ({ count, missed }) => note(missed ? `${count}+${missed}` : count)();
+
+describe('schedules', () => {
+  test.each([
+    ['an array', () => [10, 20, 40]],
+    [
+      'a generator',
+      () =>
+        (function* () {
+          yield* [10, 20, 40];
+        })(),
+    ],
+    [
+      'a function',
+      () =>
+        ({ count }) =>
+          [10, 20, 40][count],
+    ],
+    [
+      'an async function',
+      () =>
+        async ({ count }) =>
+          [10, 20, 40][count],
+    ],
+  ])('%s is followed without drift, and its end stops the series', async (_, schedule) => {
+    const handle = interval((tick) => (record(tick), clock.stall(7)), schedule());
+    await clock.runAllAsync();
+    expect(log).toEqual(['1@10', '2@30', '3@70']);
+    expect([handle.state, uncaught]).toEqual(['finished', []]);
+  });
+
+  test("a function sees the callback's work", () => {
+    let delay = 10;
+    interval(
+      (tick) => (record(tick), (delay *= 2)),
+      () => delay,
+    );
+    clock.advance(100);
+    expect(log).toEqual(['1@10', '2@30', '3@70']);
+  });
+
+  test.each([
+    ['a negative number', () => -1, RangeError],
+    ['NaN', () => NaN, RangeError],
+    ['a string', () => '5', TypeError],
+    ['a throw', () => fail(new SyntaxError()), SyntaxError],
+    ['a rejection', async () => fail(new SyntaxError()), SyntaxError],
+  ])('%s ends the series with an error', async (_, answer, type) => {
+    const handle = interval(record, ({ count }) => (count ? answer() : 10));
+    await clock.runAllAsync();
+    expect([log, handle.state, uncaught]).toEqual([['1@10'], 'finished', [expect.any(type)]]);
+  });
+
+  test.each([-1, NaN, '10', undefined, null, {}])('%j is refused at the call', (schedule) => {
+    expect(() => interval(record, schedule)).toThrow(/^schedule must be/);
+  });
+
+  test('endless zeros tick once a millisecond, and a long stall is not walked through', () => {
+    let asked = 0;
+    interval(record, () => (asked++, 0));
+    clock.advance(2);
+    clock.stall(86_400_000);
+    clock.advance(1);
+    expect(log).toEqual(['1@0', '2@1', '3@2', '4+10000@86400002', '5@86400003']);
+    expect(asked).toBeLessThan(10_010);
+  });
+});
+
+describe('after a stall', () => {
+  test.each([
+    ['a number', 10],
+    ['an array', Array(20).fill(10)],
+    ['a function', () => 10],
+    ['an async function', async () => 10],
+  ])('with %s, one tick tells what was missed', async (_, schedule) => {
+    const ticks = [];
+    interval((tick) => ticks.push(tick), schedule);
+    await clock.advanceAsync(0);
+    clock.stall(105);
+    await clock.advanceAsync(5);
+    expect(ticks).toEqual([
+      { count: 1, due: 10, lateness: 95, missed: 9 },
+      { count: 2, due: 110, lateness: 0, missed: 0 },
+    ]);
+  });
+
+  test('an uneven list keeps its due times', () => {
+    interval(record, [100, 10, 10, 100]);
+    clock.stall(125);
+    clock.runAll();
+    expect(log).toEqual(['1+2@125', '2@220']);
+  });
+
+  test("missed: 'burst' runs up to maxBurst ticks, and the last merges the rest", () => {
+    interval(record, 10, { missed: 'burst', maxBurst: 3 });
+    clock.stall(105);
+    clock.advance(5);
+    expect(log).toEqual(['1@105', '2@105', '3+7@105', '4@110']);
+  });
+
+  test('the statistics show it', () => {
+    const handle = interval(() => {}, 10);
+    clock.advance(10);
+    clock.stall(40);
+    clock.advance(0);
+    expect(handle.statistics).toEqual({
+      count: 2,
+      missed: 3,
+      minLateness: 0,
+      maxLateness: 30,
+      meanLateness: 15,
+    });
+  });
+});
+
+describe("mode: 'delay'", () => {
+  test('waits after each run has settled, failed or not', async () => {
+    const errors = [];
+    const run = (tick) => (record(tick), sleep(25).then(() => tick.count === 1 && fail()));
+    interval(run, [10, 10, 10], { mode: 'delay', onError: (error) => errors.push(error.message) });
+    await clock.runAllAsync();
+    expect([log, errors]).toEqual([['1@10', '2@45', '3@80'], ['boom']]);
+  });
+
+  test('a restart during a run waits for that run', async () => {
+    const handle = interval((tick) => (record(tick), sleep(100)), 10, { mode: 'delay' });
+    await clock.advanceAsync(20);
+    handle.stop();
+    handle.start();
+    await clock.advanceAsync(200);
+    expect(log).toEqual(['1@10', '1@110', '2@220']);
+  });
+});
+
+describe('controls', () => {
+  test('immediate adds a tick at the start; autostart: false waits for start()', () => {
+    const handle = interval(record, 10, { immediate: true, autostart: false });
+    clock.advance(100);
+    handle.start();
+    expect(log).toEqual([]);
+    clock.advance(10);
+    expect(log).toEqual(['1@100', '2@110']);
+  });
+
+  test('pause() keeps the remainder, and misses nothing', () => {
+    const handle = interval(record, 10);
+    clock.advance(13);
+    handle.pause();
+    clock.advance(100);
+    expect(handle.remaining).toBe(7);
+    handle.resume();
+    clock.advance(17);
+    expect(log).toEqual(['1@10', '2@120', '3@130']);
+  });
+
+  test('reset() takes the schedule and the count back to the beginning', () => {
+    const handle = interval(record, [10, 100]);
+    clock.advance(15);
+    handle.reset();
+    clock.runAll();
+    expect(log).toEqual(['1@10', '1@25', '2@125']);
+  });
+
+  test('setSchedule() counts the time already waited', () => {
+    const handle = interval(record, 1000);
+    clock.advance(30);
+    handle.setSchedule(50);
+    clock.advance(110);
+    handle.setSchedule([10, 5]);
+    clock.runAll();
+    expect(log).toEqual(['1@50', '2@100', '3@140', '4@145']);
+  });
+
+  test('a throw or a rejection is uncaught, and the series goes on', async () => {
+    interval(({ count }) => (count === 1 ? fail() : Promise.reject(new Error('late'))), [1, 1]);
+    await clock.runAllAsync();
+    expect(uncaught.map(String)).toEqual(['Error: boom', 'Error: late']);
+  });
+
+  test('a signal clears it, and is let go when the series ends', () => {
+    const controller = new AbortController();
+    interval(record, [5], { signal: controller.signal });
+    const endless = interval(() => {}, 5, { signal: controller.signal });
+    clock.advance(5);
+    expect(getEventListeners(controller.signal, 'abort')).toHaveLength(1);
+    controller.abort();
+    expect([endless.state, getEventListeners(controller.signal, 'abort')]).toEqual(['cleared', []]);
+  });
+});
+
+describe('reading', () => {
+  test('subscribe() gives the snapshot at once, and then each new one', () => {
+    const handle = interval(() => {}, 10);
+    const { subscribe, getSnapshot } = handle;
+    subscribe(({ count }) => count === 1 && handle.state === 'running' && fail());
+    const unsubscribe = subscribe(({ state, count }) => log.push(`${state} ${count}`));
+    expect(getSnapshot()).toBe(getSnapshot());
+    clock.advance(10);
+    handle.pause();
+    handle.pause();
+    unsubscribe();
+    handle.clear();
+    expect(log).toEqual(['running 0', 'running 1', 'paused 1']);
+    expect(uncaught).toHaveLength(1);
+  });
+
+  test('for await gives every tick of a schedule, and then ends', async () => {
+    const loop = (async () => {
+      for await (const tick of interval(() => {}, [5, 5], { autostart: false })) record(tick);
+    })();
+    await clock.runAllAsync();
+    await loop;
+    expect(log).toEqual(['1@5', '2@10']);
+  });
+
+  test('a slow loop gets the latest tick, and leaving it stops the interval', async () => {
+    const handle = interval(() => {}, 10);
+    const loop = (async () => {
+      for await (const tick of handle) {
+        record(tick);
+        if (tick.count > 1) break;
+        await sleep(35);
+      }
+    })();
+    await clock.runAllAsync();
+    await loop;
+    expect([log, handle.state]).toEqual([['1@10', '4+2@45'], 'idle']);
+  });
+});

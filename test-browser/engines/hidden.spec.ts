@@ -1,0 +1,7 @@
+import { runScenarios, test } from '../fixtures.js';
+
+test.use({ hidden: true });
+
+for (const name of ['hidden', 'compat-hidden']) {
+  runScenarios(name, (await import(`../pages/${name}.js`)).scenarios);
+}

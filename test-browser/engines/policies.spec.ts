@@ -1,0 +1,50 @@
+import { expect } from '@playwright/test';
+import { page, test } from '../fixtures.js';
+
+const TRUSTED_TYPES = "require-trusted-types-for 'script'";
+const onWorker = { backend: 'worker', warnings: [] };
+
+function expectFallback({ backend, reason, warnings }, cause = '') {
+  expect([backend, warnings]).toEqual(['native', [reason]]);
+  expect(reason).toMatch(new RegExp(`failed: .*${cause}.*worker-src.*workerUrl`, 's'));
+}
+
+test("under worker-src 'self', the worker file works as workerUrl", async ({ tab }) => {
+  await tab.reload("default-src 'self'; worker-src 'self'");
+  expect(await tab.call(page('policies'), 'tryWorker', { workerUrl: '/dist/worker.js' })).toEqual(
+    onWorker,
+  );
+});
+
+for (const policy of ["worker-src 'none'", "worker-src 'self'", TRUSTED_TYPES]) {
+  test(`under ${policy}, the inline worker gives way, with one warning`, async ({ tab }) => {
+    await tab.reload(policy);
+    expectFallback(await tab.call(page('policies'), 'tryWorker', {}));
+  });
+}
+
+for (const way of ['url', 'createWorker']) {
+  test(`with Trusted Types enforced, a trusted ${way} works`, async ({ tab }) => {
+    await tab.reload(`${TRUSTED_TYPES}; worker-src 'self'`);
+    expect(await tab.call(page('policies'), 'tryWorker', {}, way)).toEqual(onWorker);
+  });
+}
+
+for (const [name, cause] of [
+  ['missing', 'load'],
+  ['page', ''],
+  ['empty', 'answer'],
+  ['other-version', 'version'],
+]) {
+  test(`a workerUrl that gives ${name} falls back, and holds no timer up`, async ({ tab }) => {
+    expectFallback(
+      await tab.call(page('policies'), 'tryWorker', { workerUrl: `/bad/${name}.js` }),
+      cause,
+    );
+  });
+}
+
+test('with no timer set, there is no worker and no violation', async ({ tab }) => {
+  await tab.reload("script-src 'self'; worker-src 'none'");
+  expect(await tab.call(page('policies'), 'useNoTimer')).toEqual({ workers: 0, violations: 0 });
+});

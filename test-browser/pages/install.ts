@@ -1,0 +1,79 @@
+import { expect } from 'chai';
+import * as timers from 'wakeful-timers';
+import { install } from 'wakeful-timers/install';
+import { onWorker, until, wait } from './page.js';
+
+const globals = () => [setTimeout, setInterval, clearTimeout, clearInterval];
+
+export const scenarios = {
+  async "the globals follow HTML's timer steps"() {
+    install();
+    await onWorker();
+    const log = (globalThis.log = []);
+    const record = function (label) {
+      log.push(this === globalThis && label);
+    };
+    setTimeout(record, 2 ** 32 + 60, 'wrapped to 60');
+    setTimeout(record, 2 ** 31, 'overflowed');
+    setTimeout(record, Infinity, 'infinite');
+    setTimeout(record, '30.9', 'converted');
+    clearInterval(String(setTimeout(record, 0, 'cleared')));
+    await timers.sleep(100);
+    expect(log).to.eql(['overflowed', 'infinite', 'converted', 'wrapped to 60']);
+    expect(setTimeout('log.push("string")')).to.be.below(1e6);
+    await until(() => log.includes('string'));
+  },
+
+  async 'ids can be cleared across install() and uninstall()'() {
+    const natives = globals();
+    const fired = [];
+    const before = setInterval(() => fired.push('before'), 50);
+    const uninstall = install();
+    clearInterval(before);
+    const during = setInterval(() => fired.push('during'), 50);
+    setTimeout(() => fired.push('kept'), 50);
+    uninstall();
+    expect(setTimeout).to.equal(natives[0]);
+    clearInterval(during);
+    await timers.sleep(150);
+    expect([fired, globals()]).to.eql([['kept'], natives]);
+  },
+
+  async 'installing twice is safe, and the last uninstall restores the globals'() {
+    const natives = globals();
+    const [first, second] = [install(), install()];
+    first();
+    first();
+    expect(await new Promise((resolve) => resolve(setTimeout(() => {})))).to.be.above(1e8);
+    await timers.sleep(10);
+    second();
+    expect(globals()).to.eql(natives);
+  },
+
+  async 'the service never calls its own replacement, even through a later wrapper'() {
+    const uninstall = install({ backend: 'native' });
+    const replacement = setTimeout;
+    let calls = 0;
+    const wrapper = (globalThis.setTimeout = (...args) => (calls++, replacement(...args)));
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    expect(calls).to.equal(1);
+    uninstall();
+    expect(setTimeout).to.equal(wrapper);
+    await Promise.all([timers.sleep(10), wait(10)]);
+  },
+
+  async 'wrapCallback runs callbacks in the Zone.js zone that set them'() {
+    await import('zone.js');
+    const { Zone } = globalThis;
+    await onWorker();
+    const zones = [];
+    const record = () => zones.push(Zone.current.name);
+    const inZone = (name, action) => Zone.root.fork({ name }).run(action);
+    inZone('unwrapped', () => timers.setTimeout(record, 1));
+    timers.configure({ wrapCallback: (callback) => Zone.current.wrap(callback, 'wakeful-timers') });
+    inZone('a', () => timers.setTimeout(record, 5));
+    inZone('b', () => timers.interval(record, [10, 50], { missed: 'burst' }));
+    await until(() => zones.length === 4);
+    expect(zones).to.eql(['<root>', 'a', 'b', 'b']);
+  },
+};

@@ -1,0 +1,70 @@
+import type { Plugin } from 'esbuild';
+import { dirname, posix, relative, resolve } from 'node:path';
+import { defineConfig, type Options } from 'tsup';
+import { COMPAT_ENTRIES, modulesIn } from './scripts/entries.js';
+import { TARGET, WORKER_SOURCE_ID, workerSourceModule } from './scripts/worker-source.js';
+
+const inlineWorker: Plugin = {
+  name: 'inline-worker',
+  setup(build) {
+    const filter = new RegExp(`^${WORKER_SOURCE_ID}$`);
+    build.onResolve({ filter }, ({ path }) => ({ path, namespace: 'worker' }));
+    build.onLoad({ filter, namespace: 'worker' }, () => ({ contents: workerSourceModule() }));
+  },
+};
+
+/** Where a source file goes in dist/, without its extension. */
+function outputName(file: string): string {
+  return relative('.', file)
+    .replaceAll('\\', '/')
+    .replace(/^src\//, '')
+    .replace(/^worker\//, 'scheduler/')
+    .replace(/\.[jt]s$/, '');
+}
+
+// One output file for each module, so that a user's bundler can drop the unused ones whole.
+const keepModules: Plugin = {
+  name: 'keep-modules',
+  setup(build) {
+    const extension = build.initialOptions.outExtension?.['.js'] ?? '.js';
+    build.onResolve({ filter: /^\./ }, ({ path, importer, kind }) => {
+      if (kind === 'entry-point') return undefined;
+      const target = outputName(resolve(dirname(importer), path));
+      const link = posix.relative(posix.dirname(outputName(importer)), target) + extension;
+      return { path: link.startsWith('.') ? link : `./${link}`, external: true };
+    });
+  },
+};
+
+function toEntries(modules: string[]): Record<string, string> {
+  return Object.fromEntries(modules.map((module) => [outputName(module), `${module}.ts`]));
+}
+
+const publicEntries = ['index', 'install', 'polyfill', 'testing']
+  .concat(COMPAT_ENTRIES.map((name) => `compat/${name}`))
+  .map((name) => `src/${name}`);
+
+const script: Options = {
+  format: 'iife',
+  platform: 'browser',
+  target: TARGET,
+  minify: true,
+  silent: true,
+  esbuildPlugins: [inlineWorker],
+};
+
+export default defineConfig([
+  {
+    entry: toEntries([...modulesIn('src'), 'worker/heap', 'worker/scheduler']),
+    format: ['esm', 'cjs'],
+    platform: 'neutral',
+    target: TARGET,
+    splitting: false,
+    silent: true,
+    dts: { entry: toEntries(publicEntries), banner: '/// <reference lib="esnext.disposable" />' },
+    esbuildPlugins: [inlineWorker, keepModules],
+  },
+  { ...script, entry: { 'wakeful-timers': 'src/index.ts' }, globalName: 'WakefulTimers' },
+  { ...script, entry: { 'set-immediate': 'src/polyfill.ts' } },
+  { ...script, entry: { worker: 'worker/entry.ts' }, outExtension: () => ({ js: '.js' }) },
+]);

@@ -1,0 +1,48 @@
+export interface HeapNode {
+  id: number;
+  deadline: number;
+  /** The node's position in its heap, or -1 while it is in none. */
+  index: number;
+}
+
+function precedes(a: HeapNode, b: HeapNode): boolean {
+  return a.deadline < b.deadline || (a.deadline === b.deadline && a.id < b.id);
+}
+
+/**
+ * Adds a node to a binary min-heap, or moves it after its deadline has changed. The order is by
+ * deadline, then by id, and the first node is `heap[0]`.
+ */
+export function place<Node extends HeapNode>(heap: Node[], node: Node): void {
+  let index = node.index < 0 ? heap.push(node) - 1 : node.index;
+  const swapWith = (other: Node): void => {
+    const vacated = other.index;
+    heap[(other.index = index)] = other;
+    index = vacated;
+  };
+
+  while (index > 0) {
+    const parent = heap[(index - 1) >> 1] as Node;
+    if (!precedes(node, parent)) break;
+    swapWith(parent);
+  }
+  for (let left; (left = 2 * index + 1) < heap.length;) {
+    let child = heap[left] as Node;
+    const right = heap[left + 1];
+    if (right && precedes(right, child)) child = right;
+    if (!precedes(child, node)) break;
+    swapWith(child);
+  }
+  heap[(node.index = index)] = node;
+}
+
+/** Takes a node out of the heap, if it is in it. */
+export function remove<Node extends HeapNode>(heap: Node[], node: Node): void {
+  if (node.index < 0) return;
+  const last = heap.pop() as Node;
+  if (last !== node) {
+    last.index = node.index;
+    place(heap, last);
+  }
+  node.index = -1;
+}

@@ -1,0 +1,72 @@
+import { CLEARED, nextDeadline, REPORT_CREDIT, type Packet } from '../src/protocol.js';
+import { place, remove, type HeapNode } from './heap.js';
+
+/** Calls `wake` in a later task, after about `delay` ms or sooner. Returns its cancel function. */
+export type WakeSource = (wake: () => void, delay: number) => () => void;
+
+interface Entry extends HeapNode {
+  period: number;
+}
+
+/**
+ * Holds every deadline in one heap, behind one armed wake-up, and reports the ids that fall due.
+ * Returns the function that takes the broker's batches.
+ */
+export function createScheduler(
+  now: () => number,
+  wait: WakeSource,
+  send: (report: Packet) => void,
+): (batch: Packet) => void {
+  const heap: Entry[] = [];
+  const entries = new Map<number, Entry>();
+  let offset = 0;
+  let credit = 0;
+  let cancelWakeUp: (() => void) | undefined;
+
+  function forget(entry: Entry): void {
+    remove(heap, entry);
+    entries.delete(entry.id);
+  }
+
+  function report(isReply: boolean): void {
+    const clock = now();
+    const time = clock + offset;
+    const due: number[] = [];
+    let first;
+    while ((first = heap[0]) && first.deadline <= time) {
+      due.push(first.id);
+      if (first.period) {
+        first.deadline = nextDeadline(first, time);
+        place(heap, first);
+      } else {
+        forget(first);
+      }
+    }
+
+    const horizon = first ? first.deadline : Infinity;
+    const hasNews = isReply || due.length > 0;
+    if (hasNews) credit--;
+    // Armed before sending: on the caller's thread, `send` runs a callback, which may throw.
+    cancelWakeUp?.();
+    cancelWakeUp = first && credit ? wait(() => report(false), horizon - time) : undefined;
+    if (hasNews) send(new Float64Array([clock, offset, horizon, +isReply].concat(due)));
+  }
+
+  return (batch) => {
+    offset = batch[0] as number;
+    credit = REPORT_CREDIT;
+    for (let at = 1; at < batch.length;) {
+      const id = batch[at++] as number;
+      const deadline = batch[at++] as number;
+      const period = batch[at++] as number;
+      const known = entries.get(id);
+      if (known) forget(known);
+      if (period !== CLEARED) {
+        const entry = { id, deadline, period, index: -1 };
+        entries.set(id, entry);
+        place(heap, entry);
+      }
+    }
+    report(true);
+  };
+}

@@ -1,0 +1,89 @@
+import { LONGEST_TIMEOUT } from '../src/protocol.js';
+import type { WakeSource } from './scheduler.js';
+
+/** Nested timeouts wait at least this long, in workers too. */
+const CLAMP = 4;
+/** A timeout that is this late was throttled. */
+const THROTTLED_LATENESS = 50;
+/** Firefox holds a throttled timeout back for a second, so blocking starts this far ahead. */
+const THROTTLED_LEAD = 1200;
+/** The longest time for which the worker blocks, and so cannot read its port. */
+const SLICE = 1;
+const THROTTLED_SLICE = 3;
+/** The clocks tick no finer than this, so a shorter sleep would spin. */
+const SHORTEST_SLEEP = 0.1;
+
+function createSleep(): ((ms: number) => void) | undefined {
+  try {
+    // Unlike SharedArrayBuffer's constructor, this needs no cross-origin isolation.
+    const { buffer } = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
+    const cell = new Int32Array(buffer);
+    Atomics.wait(cell, 0, 0, 0);
+    return (ms) => ms > 0 && Atomics.wait(cell, 0, 0, Math.max(ms, SHORTEST_SLEEP));
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The worker's way to wait. A timeout covers the whole milliseconds and `Atomics.wait` the rest.
+ * Where a timeout would be clamped or throttled, it sleeps in slices instead, each in a message
+ * task of its own, so that batches are read in between.
+ */
+export function createWakeSource(): WakeSource {
+  const sleep = createSleep();
+  const { port1, port2 } = new MessageChannel();
+  // Assumed until a probe says otherwise: finding out from a late timeout costs a second.
+  let isThrottled = true;
+  let isProbing = false;
+  let isPosted = false;
+  let nextTask: (() => void) | undefined;
+
+  port1.onmessage = () => {
+    isPosted = false;
+    nextTask?.();
+  };
+
+  function probe(): void {
+    const start = performance.now();
+    isProbing = true;
+    setTimeout(() => {
+      isProbing = false;
+      isThrottled = performance.now() - start > THROTTLED_LATENESS;
+    }, CLAMP);
+  }
+
+  return (wake, delay) => {
+    const deadline = performance.now() + delay;
+    const lead = sleep && isThrottled ? THROTTLED_LEAD : 0;
+    let timeout: ReturnType<typeof setTimeout> | undefined;
+
+    if (delay >= lead + CLAMP) {
+      const finish = (): void => {
+        const rest = deadline - performance.now();
+        if (rest < SLICE) sleep?.(rest);
+        wake();
+      };
+      timeout = setTimeout(finish, Math.min(delay - lead, LONGEST_TIMEOUT));
+    } else {
+      if (lead && !isProbing) probe();
+      nextTask = () => {
+        if (sleep) {
+          sleep(Math.min(deadline - performance.now(), lead ? THROTTLED_SLICE : SLICE));
+          wake();
+        } else {
+          // A timeout set from a message task is not nested, and so not clamped.
+          timeout = setTimeout(wake, Math.ceil(delay));
+        }
+      };
+      if (!isPosted) port2.postMessage(0);
+      isPosted = true;
+    }
+
+    return () => {
+      nextTask = undefined;
+      clearTimeout(timeout);
+      if (performance.now() - deadline > THROTTLED_LATENESS) isThrottled = true;
+    };
+  };
+}
