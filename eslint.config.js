@@ -24,12 +24,12 @@ export default defineConfig(
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
-      '@typescript-eslint/explicit-module-boundary-types': 'error',
       // Like the platform, the library passes on whatever was thrown, and calls functions detached.
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
       '@typescript-eslint/unbound-method': 'off',
     },
   },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   layer(['worker/**'], '../src/*', '!../src/protocol.js'),
   layer(['src/host/**'], '../tasks/*', '../service/*', '../timers/*', '**/compat/**'),
   layer(['src/tasks/**'], '../service/*', '../timers/*', '**/worker/*', '**/compat/**', 'comlink'),

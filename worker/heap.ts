@@ -45,4 +45,6 @@ export function remove<Node extends HeapNode>(heap: Node[], node: Node): void {
     place(heap, last);
   }
   node.index = -1;
+  // V8 keeps an array's storage however much is popped, until its length is assigned.
+  if (heap.length % 1024 === 0) heap.length += 0;
 }

@@ -11,6 +11,11 @@ export interface Devtools {
   close(): void;
 }
 
+interface HeapUsage {
+  usedSize: number;
+  backingStorageSize: number;
+}
+
 interface Message {
   id?: number;
   result?: unknown;
@@ -55,25 +60,32 @@ export async function connectDevtools(browser: Browser): Promise<Devtools> {
     );
   };
 
-  async function heapSize(type: 'page' | 'worker'): Promise<number> {
+  async function heapSize(sessions: string[]): Promise<number> {
     let total = 0;
-    for (const sessionId of await attach(type)) {
-      await send('HeapProfiler.collectGarbage', {}, sessionId);
-      const usage = await send<{ usedSize: number; backingStorageSize: number }>(
-        'Runtime.getHeapUsage',
-        {},
-        sessionId,
-      );
+    for (const session of sessions) {
+      await send('HeapProfiler.collectGarbage', {}, session);
+      const usage = await send<HeapUsage>('Runtime.getHeapUsage', {}, session);
       total += usage.usedSize + usage.backingStorageSize;
-      await send('Target.detachFromTarget', { sessionId });
     }
     return total;
+  }
+
+  async function heapSizes(): ReturnType<Devtools['heapSizes']> {
+    const pages = await attach('page');
+    // A worker answers only once its page has been told to attach to its workers.
+    const settings = { autoAttach: true, waitForDebuggerOnStart: false, flatten: true };
+    for (const page of pages) await send('Target.setAutoAttach', settings, page);
+    const workers = await attach('worker');
+    const sizes = { page: await heapSize(pages), workers: await heapSize(workers) };
+    for (const sessionId of [...workers, ...pages])
+      await send('Target.detachFromTarget', { sessionId });
+    return sizes;
   }
 
   return {
     send,
     attach,
-    heapSizes: async () => ({ page: await heapSize('page'), workers: await heapSize('worker') }),
+    heapSizes,
     close: () => socket.terminate(),
   };
 }

@@ -5,7 +5,7 @@ export class Retimer<Args extends unknown[] = []> {
   private readonly handle: TimeoutHandle;
 
   constructor(callback: (...args: Args) => unknown, ms: number, args?: Args) {
-    this.handle = timeout(() => callback.apply(null, (args ?? []) as Args), nativeDelay(ms));
+    this.handle = timeout(() => callback.call(null, ...((args ?? []) as Args)), nativeDelay(ms));
   }
 
   /** Fires `ms` from now; the default is the last duration. Returns false once it is cleared. */

@@ -19,6 +19,11 @@ const TIMERS_PER_MS = 500;
  * stalled uses up only one wait, however long that lasted, and reads its messages during the next.
  */
 const LAST_CHANCE = 500;
+/**
+ * A wait that ends this late, more than throttling explains, counts for little. WebKit needs several
+ * turns of the page to pass a message on, and a page may stall in each.
+ */
+const STALL = 1100;
 
 /**
  * Shakes hands with a new worker, attaches it to the broker, and watches it. Returns a function
@@ -45,7 +50,7 @@ export function connect(
     cancelWatch = hostWait(() => {
       const rest = end - performance.now();
       if (rest > 0) watch(rest, chances);
-      else if (chances) watch(LAST_CHANCE, chances - 1);
+      else if (chances > 0) watch(LAST_CHANCE, chances - (-rest > STALL ? 0.2 : 1));
       else onFailure('it does not answer');
     }, delay);
   }

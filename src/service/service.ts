@@ -49,12 +49,15 @@ export interface Service extends DispatcherHost {
 const FIRST_ID = 2 ** 29;
 const DEFAULT_MAX_TIMERS = 5e6;
 const MAX_RESTARTS = 2;
+/** Faults this far apart are unrelated, and do not add up over the life of a page. */
+const FAULT_MEMORY = 600_000;
 
 export function createService(): Service {
   let closeWorker: (() => void) | undefined;
   let cancelWakeUp: (() => void) | undefined;
   let sourceUrl: string | undefined;
   let restarts = 0;
+  let lastFaultAt = 0;
 
   const clock = (): Clock => service.clock ?? hostClock;
   const readClock = (): number => clock().now();
@@ -88,13 +91,15 @@ export function createService(): Service {
     }
   }
 
-  function onBlocked(cause: unknown): void {
+  function onBlocked(cause: string): void {
     const reason = `The timer worker failed: ${cause}. Allow worker-src blob:, or serve wakeful-timers/worker.js through workerUrl or createWorker.`;
     giveUp(reason);
     if (!service.refusal) console.warn(reason);
   }
 
   function onFailure(cause: string): void {
+    if (readClock() - lastFaultAt > FAULT_MEMORY) restarts = 0;
+    lastFaultAt = readClock();
     if (restarts++ < MAX_RESTARTS) startWorker();
     else onBlocked(cause);
     if (service.refusal) reportUncaught(new Error(service.refusal));
@@ -123,7 +128,7 @@ export function createService(): Service {
     try {
       closeWorker = connect(createWorker(), broker, onReady, onFailure);
     } catch (error) {
-      return onBlocked(error);
+      return onBlocked(String(error));
     }
     setStatus('starting');
     // The host's timers stand in during the handshake, so that it holds no timer up.

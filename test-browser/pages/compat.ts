@@ -1,6 +1,4 @@
 import { expect } from 'chai';
-import * as originalSetWorkerTimer from 'set-worker-timer';
-import * as originalWorkerTimers from 'worker-timers';
 import * as setWorkerTimer from 'wakeful-timers/compat/set-worker-timer';
 import * as workerTimers from 'wakeful-timers/compat/worker-timers';
 import nextTick from 'wakeful-timers/compat/bem-next-tick';
@@ -65,7 +63,7 @@ export const scenarios = {
     const expected = [true, true, 'tick', 'tick', 'tick', true];
     expect([
       await workerTimersLog(workerTimers),
-      await workerTimersLog(originalWorkerTimers),
+      await workerTimersLog(await import('worker-timers')),
     ]).to.eql([expected, expected]);
   },
 
@@ -73,7 +71,7 @@ export const scenarios = {
     const expected = ['string', 'tick', 'tick', true];
     expect([
       await setWorkerTimerLog(setWorkerTimer),
-      await setWorkerTimerLog(originalSetWorkerTimer),
+      await setWorkerTimerLog((await import('set-worker-timer')).default),
     ]).to.eql([expected, expected]);
   },
 

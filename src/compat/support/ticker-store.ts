@@ -37,8 +37,7 @@ export function createStore<Value>(initial: Value, onError?: ErrorHandler | null
       subscribers.add(subscriber);
       notify(subscriber);
       const unsubscribe = (): void => void subscribers.delete(subscriber);
-      return Object.assign(unsubscribe, { [disposeSymbol]: unsubscribe }) as (() => void) &
-        Disposable;
+      return Object.assign(unsubscribe, { [disposeSymbol]: unsubscribe });
     },
   };
   return store;

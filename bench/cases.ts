@@ -1,0 +1,279 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connectDevtools } from '../scripts/browsers/devtools.js';
+import type { Engine } from '../scripts/browsers/find.js';
+import type { Tab, TabOptions } from '../scripts/browsers/tab.js';
+import { watchCpu } from './cpu.js';
+import type { Ticks } from './page/timekeeping.js';
+import { interleave, median, printSamples, printTarget, quantile, type Samples } from './report.js';
+
+export interface Case {
+  title: string;
+  only?: Engine;
+  /** `open` gives a tab in a new browser, and closes the one before. */
+  run(open: (options?: TabOptions) => Promise<Tab>): Promise<void>;
+}
+
+const THROUGHPUT = 'bench/page/throughput.ts';
+const TIMEKEEPING = 'bench/page/timekeeping.ts';
+const ON_WORKERS = ['ours', 'worker-timers', 'set-worker-timer', 'hacktimer'];
+const ALL = [...ON_WORKERS, 'native'];
+const HIDDEN = { hidden: true };
+
+/** Times a workload. `targets` tells how many times faster than a peer the first contender should be. */
+function race(
+  title: string,
+  workload: string,
+  count: number,
+  names: string[],
+  targets: Record<string, number>,
+): Case {
+  return {
+    title,
+    async run(open) {
+      const tab = await open();
+      const samples = await interleave(names, { rounds: 9, warmUp: 2 }, (name) =>
+        tab.call(THROUGHPUT, workload, name, count),
+      );
+      printSamples('ms', samples);
+      for (const [peer, target] of Object.entries(targets)) {
+        printTarget(
+          `speed over ${peer}`,
+          median(samples[peer]) / median(samples[names[0] ?? '']),
+          'at least',
+          target,
+        );
+      }
+    },
+  };
+}
+
+/** Runs the contenders' intervals side by side, and prints their shares of the ticks. */
+async function sideBySide(
+  tab: Tab,
+  seconds: number,
+): Promise<{ share: number; lastLateness: number }> {
+  await tab.call(TIMEKEEPING, 'confirmThrottled');
+  const rounds: Ticks[][] = [];
+  await interleave(['all'], { rounds: 3 }, async () =>
+    rounds.push(await tab.call(TIMEKEEPING, 'ticks', ON_WORKERS, 10, seconds * 1000)),
+  );
+  const column = (index: number, key: keyof Ticks): number[] =>
+    rounds.map((round) => Number(round[index]?.[key]));
+  printSamples('%', Object.fromEntries(ALL.map((name, index) => [name, column(index, 'share')])));
+  return { share: median(column(0, 'share')), lastLateness: median(column(0, 'lastLateness')) };
+}
+
+async function cpuOfInterval(tab: Tab, name: string, period: number): Promise<number> {
+  await tab.reload();
+  await tab.call(TIMEKEEPING, 'startInterval', name, period);
+  return (await watchCpu(tab.browser.pid, 5)).cpu;
+}
+
+/** A browser is busy with its own start for a while. */
+const SETTLING = 15_000;
+
+export const CASES: Record<string, Case> = {
+  'hidden-10ms': {
+    title: 'Ticks of a 10 ms interval in a hidden tab, over 30 s',
+    async run(open) {
+      const { share, lastLateness } = await sideBySide(await open(HIDDEN), 30);
+      printTarget('percent of ticks', share, 'at least', 99.5);
+      printTarget('lateness of the last tick, ms', lastLateness, 'at most', 2);
+    },
+  },
+
+  'hidden-1ms': {
+    title: 'Ticks of a 1 ms interval in a hidden tab, over 3 s',
+    async run(open) {
+      const tab = await open(HIDDEN);
+      await tab.call(TIMEKEEPING, 'confirmThrottled');
+      const samples = await interleave(ON_WORKERS, { rounds: 5 }, async (name) =>
+        Number((await tab.call<Ticks[]>(TIMEKEEPING, 'ticks', [name], 1, 3000))[0]?.share),
+      );
+      printSamples('%', samples);
+      printTarget('percent of ticks', median(samples.ours), 'at least', 95);
+    },
+  },
+
+  lateness: {
+    title: 'Lateness of 500 timeouts of 5 to 15 ms',
+    async run(open) {
+      const samples: Samples = {};
+      for (const [state, names] of [
+        ['visible', ALL],
+        ['hidden', ON_WORKERS],
+      ] as const) {
+        const tab = await open({ hidden: state === 'hidden' });
+        await sleep(SETTLING);
+        if (state === 'hidden') await tab.call(TIMEKEEPING, 'confirmThrottled');
+        const lists = await tab.call<number[][]>(TIMEKEEPING, 'latenesses', names, 500);
+        names.forEach((name, index) => (samples[`${name}, ${state}`] = lists[index] ?? []));
+      }
+      printSamples('ms', samples);
+      for (const name of ['ours, visible', 'ours, hidden']) {
+        const overNative = (share: number): number =>
+          quantile(samples[name], share) - quantile(samples['native, visible'], share);
+        printTarget(`${name}: median over native, ms`, overNative(0.5), 'at most', 0.3);
+        printTarget(`${name}: 99th percentile over native, ms`, overNative(0.99), 'at most', 2);
+      }
+    },
+  },
+
+  pairs: race('20,000 set-and-clear pairs', 'setAndClear', 20_000, ALL, {
+    'worker-timers': 30,
+    native: 1.5,
+  }),
+  'clear-later': race(
+    '20,000 timers set, then cleared in a later turn',
+    'clearLater',
+    20_000,
+    ALL,
+    { 'worker-timers': 10 },
+  ),
+  fire: race('20,000 timers fired, microtasks drained between', 'fire', 20_000, ALL, {
+    'worker-timers': 8,
+    native: 1.2,
+  }),
+  reschedule: race(
+    '10,000 timers rescheduled 20 times',
+    'reschedule',
+    10_000,
+    ['ours', 'native', 'retimer', 'performance.now() alone'],
+    { native: 10, 'performance.now() alone': 0.77 },
+  ),
+  'immediate-burst': race(
+    'A burst of 20,000 immediates',
+    'burst',
+    20_000,
+    ['our setImmediate', 'setimmediate'],
+    { setimmediate: 10 },
+  ),
+  'immediate-chain': race(
+    'A chain of 3,000 immediates',
+    'chain',
+    3000,
+    ['our setImmediate', 'setimmediate'],
+    { setimmediate: 1.3 },
+  ),
+  'tick-burst': race('A burst of 200,000 microtasks', 'burst', 200_000, ['our nextTick', 'asap'], {
+    asap: 1,
+  }),
+
+  scale: {
+    title: 'Timers with random delays, set and then cleared in a later turn',
+    async run(open) {
+      const tab = await open();
+      const samples = await interleave(['100000', '1000000'], { rounds: 7, warmUp: 1 }, (count) =>
+        tab.call(THROUGHPUT, 'clearLater', 'ours', Number(count)),
+      );
+      printSamples('ms', samples);
+      printTarget(
+        'ratio of the times',
+        median(samples[1_000_000]) / median(samples[100_000]),
+        'at most',
+        13,
+      );
+    },
+  },
+
+  memory: {
+    title: 'Memory for 1,000,000 pending timers',
+    only: 'chromium',
+    async run(open) {
+      const tab = await open();
+      const devtools = await connectDevtools(tab.browser);
+      await tab.call(THROUGHPUT, 'setAndClear', 'ours', 1);
+      await sleep(1000);
+      const before = await devtools.heapSizes();
+      await tab.call(THROUGHPUT, 'leavePending', 1e6);
+      const after = await devtools.heapSizes();
+      devtools.close();
+      const [page, worker] = [
+        (after.page - before.page) / 1e6,
+        (after.workers - before.workers) / 1e6,
+      ];
+      printSamples('bytes a timer', { page: [page], worker: [worker] });
+      printTarget('bytes a timer', page + worker, 'at most', 250);
+    },
+  },
+
+  cold: {
+    title: 'Lateness of the first timer on a new page, a 1 ms timeout',
+    async run(open) {
+      for (const hidden of [false, true]) {
+        const tab = await open({ hidden });
+        const samples = await interleave(
+          ['ours', 'worker-timers'],
+          { rounds: 15, warmUp: 1 },
+          async (name) => {
+            await tab.reload();
+            if (hidden) await tab.call(TIMEKEEPING, 'confirmThrottled');
+            else await tab.call(TIMEKEEPING, 'lateness', 'native', 300);
+            return tab.call(TIMEKEEPING, 'lateness', name, 1);
+          },
+        );
+        printSamples('ms', samples);
+        printTarget(
+          `${hidden ? 'hidden' : 'visible'}: ms after worker-timers`,
+          median(samples.ours) - median(samples['worker-timers']),
+          'at most',
+          0,
+        );
+      }
+    },
+  },
+
+  cpu: {
+    title: "CPU of all the browser's processes, with one 100 ms interval",
+    async run(open) {
+      const tab = await open();
+      await sleep(SETTLING);
+      const samples = await interleave([...ALL, 'no timer'], { rounds: 5 }, (name) =>
+        cpuOfInterval(tab, name, 100),
+      );
+      printSamples('ms/s', samples);
+      printTarget(
+        'share of what worker-timers takes',
+        median(samples.ours) / median(samples['worker-timers']),
+        'at most',
+        1,
+      );
+    },
+  },
+
+  idle: {
+    title: 'Wake-ups of the worker thread in 10 s with nothing pending',
+    only: 'chromium',
+    async run(open) {
+      const tab = await open();
+      await tab.call(TIMEKEEPING, 'latenesses', ['ours'], 20);
+      // The engine's own garbage collection follows the start of a worker by some seconds.
+      await sleep(2 * SETTLING);
+      const { workers, workerWakeUps } = await watchCpu(tab.browser.pid, 10);
+      if (workers !== 1) throw new Error(`Found ${workers} worker threads`);
+      printTarget('wake-ups', workerWakeUps, 'at most', 0);
+    },
+  },
+
+  'throttled-worker': {
+    title:
+      'With dom.workers.throttling.enabled: ticks of a hidden 10 ms interval over 10 s, then CPU',
+    only: 'firefox',
+    async run(open) {
+      const tab = await open({
+        ...HIDDEN,
+        preferences: { 'dom.workers.throttling.enabled': true },
+      });
+      printTarget('percent of ticks', (await sideBySide(tab, 10)).share, 'at least', 95);
+      const periods: Record<string, number> = {
+        'every 10 ms': 10,
+        'every second': 1000,
+        'every minute': 60_000,
+        'no timer': 0,
+      };
+      const cpu = (name: string): Promise<number> =>
+        cpuOfInterval(tab, periods[name] ? 'ours' : name, Number(periods[name]));
+      printSamples('ms/s', await interleave(Object.keys(periods), { rounds: 3 }, cpu));
+    },
+  },
+};

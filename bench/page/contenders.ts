@@ -1,0 +1,62 @@
+import * as ours from 'wakeful-timers';
+
+type Setter = (callback: () => void, delay: number) => number;
+
+export interface TimerApi {
+  setTimeout: Setter;
+  setInterval: Setter;
+  clearTimeout(id: number): void;
+  clearInterval(id: number): void;
+}
+
+export type Defer = (callback: () => void) => unknown;
+
+function globalTimers(): TimerApi {
+  return {
+    setTimeout: window.setTimeout.bind(window),
+    setInterval: window.setInterval.bind(window),
+    clearTimeout: window.clearTimeout.bind(window),
+    clearInterval: window.clearInterval.bind(window),
+  };
+}
+
+export const native = globalTimers();
+
+/** Loads each contender at most once, since some work by changing the globals. */
+function loader<Api>(loads: Record<string, () => Promise<Api>>): (name: string) => Promise<Api> {
+  const loaded = new Map<string, Promise<Api>>();
+  return (name) => {
+    const api = loaded.get(name) ?? loads[name]?.();
+    if (!api) throw new Error(`No contender is called ${name}`);
+    loaded.set(name, api);
+    return api;
+  };
+}
+
+export const loadTimers = loader<TimerApi>({
+  ours: async () => ours,
+  native: async () => native,
+  'worker-timers': () => import('worker-timers'),
+  async 'set-worker-timer'() {
+    const peer = (await import('set-worker-timer')).default;
+    return {
+      setTimeout: peer.setWorkerTimeout,
+      setInterval: peer.setWorkerInterval,
+      clearTimeout: peer.clearWorkerTimer,
+      clearInterval: peer.clearWorkerTimer,
+    };
+  },
+  async hacktimer() {
+    await import('hacktimer');
+    const api = globalTimers();
+    Object.assign(window, native);
+    return api;
+  },
+});
+
+export const loadDefer = loader<Defer>({
+  'our setImmediate': async () => ours.setImmediate,
+  'our nextTick': async () => ours.nextTick,
+  setimmediate: () => import('setimmediate').then(() => setImmediate),
+  asap: async () => (await import('asap')).default,
+});

@@ -1,0 +1,67 @@
+import { sleep } from 'wakeful-timers';
+import { loadTimers, native } from './contenders.js';
+
+export interface Ticks {
+  /** Percent of the ticks that were due. */
+  share: number;
+  /** How long after the latest multiple of the period the last tick ran. */
+  lastLateness: number;
+}
+
+/** How late one timeout fires. */
+export async function lateness(name: string, delay: number): Promise<number> {
+  const { setTimeout } = await loadTimers(name);
+  const deadline = performance.now() + delay;
+  return new Promise((resolve) => setTimeout(() => resolve(performance.now() - deadline), delay));
+}
+
+/** The lateness of `count` timeouts of 5 to 15 ms for each contender, one at a time and in turns. */
+export async function latenesses(names: string[], count: number): Promise<number[][]> {
+  const samples = names.map((): number[] => []);
+  for (let n = -5; n < count; n++) {
+    for (const [index, name] of names.entries()) {
+      const sample = await lateness(name, 10 + (n % 6) * (n % 2 ? 1 : -1));
+      if (n >= 0) samples[index]?.push(sample);
+    }
+  }
+  return samples;
+}
+
+/** Resolves once the page is hidden and native timers are throttled, or else throws. */
+export async function confirmThrottled(): Promise<void> {
+  for (const end = performance.now() + 60_000; performance.now() < end;) {
+    const isLate = async (): Promise<boolean> => (await lateness('native', 10)) > 200;
+    if ((await isLate()) && (await isLate()) && document.hidden) return;
+  }
+  throw new Error('The page is not hidden, or its timers are not throttled');
+}
+
+/** Runs an interval of each contender side by side, in a hidden page. */
+export async function ticks(names: string[], period: number, duration: number): Promise<Ticks[]> {
+  const apis = await Promise.all([...names, 'native'].map(loadTimers));
+  for (const name of names) await lateness(name, 0);
+  const runs = apis.map((api) => {
+    const run = { api, id: 0, count: 0, last: 0, start: performance.now() };
+    run.id = api.setInterval(() => {
+      const elapsed = performance.now() - run.start;
+      if (elapsed >= duration + period) return;
+      run.count++;
+      run.last = elapsed;
+    }, period);
+    return run;
+  });
+  await sleep(duration + period);
+  const results = runs.map(({ api, id, count, last }) => {
+    api.clearInterval(id);
+    return { share: (100 * count * period) / duration, lastLateness: last % period };
+  });
+  if (!document.hidden || Number(results.at(-1)?.share) > 10)
+    throw new Error('The page was not throttled');
+  return results;
+}
+
+/** Starts an interval that does nothing, and returns when it is in its stride. */
+export async function startInterval(name: string, period: number): Promise<void> {
+  if (name !== 'no timer') (await loadTimers(name)).setInterval(() => undefined, period);
+  await new Promise<void>((resolve) => native.setTimeout(resolve, 2000));
+}

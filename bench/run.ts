@@ -1,0 +1,32 @@
+// Usage: npm run bench -- [engine ...] [case ...]. With no names it runs every case in every engine.
+import { cpus, totalmem } from 'node:os';
+import { availableEngines, ENGINES } from '../scripts/browsers/find.js';
+import { openTab, type Tab } from '../scripts/browsers/tab.js';
+import { CASES } from './cases.js';
+
+const asked = process.argv.slice(2);
+const known = [...ENGINES, ...Object.keys(CASES)];
+const unknown = asked.find((name) => !known.includes(name));
+if (unknown) throw new Error(`'${unknown}' is unknown. Choose from: ${known.join(', ')}`);
+
+/** Those of `names` that were asked for, or all if none was. */
+function chosen(names: string[]): string[] {
+  const picked = names.filter((name) => asked.includes(name));
+  return picked.length ? picked : names;
+}
+
+console.log(`${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`);
+console.log('Medians, with the range of the samples. The targets are set for Chromium.');
+
+for (const engine of availableEngines().filter((name) => chosen(ENGINES).includes(name))) {
+  for (const [name, { title, only = engine, run }] of Object.entries(CASES)) {
+    if (only !== engine || !chosen(Object.keys(CASES)).includes(name)) continue;
+    console.log(`\n${engine} ${name}: ${title}`);
+    let tab: Tab | undefined;
+    await run(async (options) => {
+      await tab?.close();
+      return (tab = await openTab(engine, options));
+    });
+    await tab?.close();
+  }
+}

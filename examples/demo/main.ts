@@ -1,0 +1,95 @@
+import { onStatusChange, setInterval, status } from 'wakeful-timers';
+import { createChart, type Series, type Span } from './chart.js';
+import { codeOf, startRace, type Settings } from './race.js';
+
+const SAMPLE_PERIOD = 250;
+/** A quarter of an hour. */
+const MOST_SAMPLES = 3600;
+
+const element = <Element extends HTMLElement>(id: string): Element =>
+  document.getElementById(id) as Element;
+const seconds = (): number => performance.now() / 1000;
+
+function show(id: string, text: string | number): void {
+  element(id).textContent = typeof text === 'number' ? text.toLocaleString('en') : text;
+}
+
+function readSettings(): Settings {
+  return {
+    period: Number(element<HTMLSelectElement>('period').value),
+    backsOff: element<HTMLInputElement>('backoff').checked,
+  };
+}
+
+const race = startRace(readSettings());
+const { native, ours } = race;
+const hiddenSpans: Span[] = [];
+const ticks: Series = [[], [], []];
+const lateness: Series = [[], [], []];
+const drawTicks = createChart(element('ticks'), hiddenSpans);
+const drawLateness = createChart(element('lateness'), hiddenSpans);
+
+function append(series: Series, ...values: (number | null)[]): void {
+  series.forEach((column: (number | null)[], index) => {
+    if (column.push(values[index] ?? null) > MOST_SAMPLES) column.shift();
+  });
+}
+
+function sample(): void {
+  append(ticks, seconds(), native.ticks, ours.ticks);
+  append(lateness, seconds(), native.lateness, ours.lateness);
+  native.lateness = ours.lateness = null;
+  if (document.hidden) return;
+  show('native-count', native.ticks);
+  show('our-count', ours.ticks);
+  drawTicks(ticks);
+  drawLateness(lateness);
+}
+
+const tally = (): Record<'at' | 'due' | 'native' | 'ours', number> => ({
+  at: seconds(),
+  due: race.due(),
+  native: native.ticks,
+  ours: ours.ticks,
+});
+
+let atLeaving = tally();
+
+function onVisibilityChange(): void {
+  const now = tally();
+  if (document.hidden) {
+    atLeaving = now;
+    return;
+  }
+  hiddenSpans.push({ from: atLeaving.at, to: now.at });
+  const since = (key: keyof typeof now): number => now[key] - atLeaving[key];
+  show(
+    'summary',
+    `While this tab was away for ${since('at').toFixed(1)} s, ${since('due')} ticks fell due. ` +
+      `The native timer delivered ${since('native')}; wakeful-timers delivered ${since('ours')}.`,
+  );
+}
+
+function showStatus(): void {
+  const { backend, reason } = status();
+  show('backend', reason ? `${backend} (${reason})` : backend);
+}
+
+document.addEventListener('visibilitychange', onVisibilityChange);
+document.addEventListener('change', () => {
+  race.change(readSettings());
+  show('code', codeOf(readSettings()));
+});
+
+let isPaused = false;
+element('pause').addEventListener('click', () => {
+  isPaused = !isPaused;
+  if (isPaused) race.pause();
+  else race.resume();
+  show('pause', isPaused ? 'Resume' : 'Pause');
+});
+
+onStatusChange(showStatus);
+showStatus();
+show('code', codeOf(readSettings()));
+setInterval(sample, SAMPLE_PERIOD);

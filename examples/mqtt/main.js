@@ -1,0 +1,24 @@
+import './node-globals.js';
+import mqtt from 'mqtt';
+import { status } from 'wakeful-timers';
+
+// Add ?timers=native to the address to see the connection drop in a background tab.
+const query = new URLSearchParams(location.search);
+const client = mqtt.connect(`ws://127.0.0.1:${query.get('port') ?? 8883}`, {
+  keepalive: 1,
+  timerVariant: query.get('timers') ?? 'auto',
+  reconnectPeriod: 0,
+});
+
+let pongs = 0;
+function show() {
+  const state = client.connected ? 'connected' : 'disconnected';
+  document.title = `${state}, ${pongs} pongs, timers: ${status().backend}`;
+  document.querySelector('output').textContent = document.title;
+}
+
+client.on('packetreceive', ({ cmd }) => {
+  if (cmd === 'pingresp') pongs++;
+  show();
+});
+client.on('connect', show).on('close', show).on('error', show);

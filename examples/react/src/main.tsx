@@ -1,0 +1,13 @@
+import { StrictMode } from 'react';
+import { createRoot, hydrateRoot } from 'react-dom/client';
+import { App } from './app.js';
+
+const root = document.getElementById('root') as HTMLElement;
+const app = (
+  <StrictMode>
+    <App />
+  </StrictMode>
+);
+
+if (root.hasChildNodes()) hydrateRoot(root, app);
+else createRoot(root).render(app);

@@ -1,0 +1,83 @@
+import { expect, test } from '@playwright/test';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { serve } from '../../scripts/browsers/server.js';
+import { openApp } from '../background.js';
+import { startVite } from '../processes.js';
+
+const SCREENSHOTS = '.cache/screenshots';
+let demo;
+
+test.beforeAll(async () => {
+  mkdirSync(SCREENSHOTS, { recursive: true });
+  demo = await startVite('npm start --', '.');
+});
+test.afterAll(() => demo.stop());
+
+for (const colorScheme of ['light', 'dark']) {
+  test(`the demo works by keyboard at phone width, in ${colorScheme}`, async ({ page }) => {
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize({ width: 360, height: 740 });
+    await page.goto(demo.match);
+    await expect(page.locator('#backend')).toHaveText('worker');
+    await expect(page.locator('body')).toHaveCSS(
+      'background-color',
+      colorScheme === 'dark' ? 'rgb(18, 22, 29)' : 'rgb(255, 255, 255)',
+    );
+
+    for (const key of ['Tab', 'ArrowUp']) await page.keyboard.press(key);
+    await expect(page.locator('#code')).toContainText('interval(draw, 50)');
+    for (const key of ['Tab', 'Space']) await page.keyboard.press(key);
+    await expect(page.locator('#code')).toContainText('backoff.exponential');
+    await sleep(2000);
+
+    for (const key of ['Tab', 'Enter']) await page.keyboard.press(key);
+    await expect(page.getByRole('button')).toHaveText('Resume');
+    await sleep(1000);
+    const counts = await page.locator('dd').allTextContents();
+    await sleep(1500);
+    await expect(page.locator('dd')).toHaveText(counts);
+    await page.keyboard.press('Enter');
+    for (const [index, count] of counts.entries())
+      await expect(page.locator('dd').nth(index)).not.toHaveText(count);
+
+    await expect(page.locator('canvas')).toHaveCount(2);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    await page.screenshot({ path: `${SCREENSHOTS}/phone-${colorScheme}.png`, fullPage: true });
+  });
+}
+
+test('the demo says what happened while the tab was really hidden', async () => {
+  const app = await openApp(demo.match);
+  await app.send('Emulation.setDeviceMetricsOverride', {
+    width: 1000,
+    height: 800,
+    deviceScaleFactor: 1,
+    mobile: false,
+  });
+  await expect
+    .poll(() => app.evaluate('document.getElementById("backend")?.textContent'))
+    .toBe('worker');
+  await sleep(4000);
+  await app.hideFor(10);
+  await sleep(4000);
+  const summary = await app.evaluate('document.getElementById("summary").textContent');
+  writeFileSync(
+    `${SCREENSHOTS}/demo.png`,
+    (await app.send('Page.captureScreenshot')).data,
+    'base64',
+  );
+  await app.close();
+
+  const [seconds, due, native, ours] = summary.match(/\d+(\.\d)?/g).map(Number);
+  expect(Math.abs(due - seconds * 10)).toBeLessThan(5);
+  expect(native).toBeLessThan(due * 0.3);
+  expect(ours).toBeGreaterThan(due * 0.9);
+});
+
+test('the script-tag example counts its primes with the polyfill', async ({ page }) => {
+  const server = await serve('.');
+  await page.goto(`${server.origin}/examples/script-tag/`);
+  await expect(page.locator('output')).toHaveText('17984');
+  server.close();
+});

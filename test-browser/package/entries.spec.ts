@@ -1,0 +1,141 @@
+import { expect } from '@playwright/test';
+import { buildSync } from 'esbuild';
+import { resolve } from 'node:path';
+import { COMPAT_ENTRIES } from '../../scripts/entries.js';
+import { run, test, writeFiles } from './consumer.js';
+
+let folder;
+test.beforeAll(({ consumer }) => void (folder = consumer()));
+
+function node(code, extension = 'js') {
+  writeFiles(folder, { [`script.${extension}`]: code });
+  return run(`node script.${extension}`, folder, 30_000).trim();
+}
+
+/** The package's files that are left in a bundle of this code. */
+function bundled(contents) {
+  const { metafile } = buildSync({
+    stdin: { contents, resolveDir: folder },
+    bundle: true,
+    format: 'esm',
+    write: false,
+    metafile: true,
+  });
+  const { inputs } = Object.values(metafile.outputs)[0];
+  return Object.keys(inputs)
+    .filter((path) => inputs[path].bytesInOutput)
+    .join('\n');
+}
+
+test('the main entry exports the documented names, and importing it touches no global', () => {
+  const code = `const before = Reflect.ownKeys(globalThis).length;
+    const api = require('wakeful-timers');
+    console.log(String(Reflect.ownKeys(globalThis).length - before), Object.keys(api).sort().join(' '));`;
+  expect(node(code, 'cjs')).toBe(
+    '0 backoff batch clearImmediate clearInterval clearTimeout configure createTaskQueue createTimers debounce group interval ' +
+      'nextTick onStatusChange setImmediate setInterval setTimeout setTimeoutAt sleep status throttle timeout withTimeout',
+  );
+});
+
+test('the tasks pull in no worker, and the main entry no compat code', () => {
+  const tasks = bundled(
+    `export { nextTick, setImmediate, createTaskQueue } from 'wakeful-timers'; import 'wakeful-timers/polyfill';`,
+  );
+  expect(tasks).toMatch(/polyfill/);
+  expect(tasks).not.toMatch(/comlink|service|scheduler/);
+  expect(bundled(`import 'wakeful-timers/compat/setimmediate'`)).toMatch(/polyfill/);
+  const all = bundled(`export * from 'wakeful-timers'`);
+  expect(all).toMatch(/comlink/);
+  expect(all).not.toMatch(/compat|eventemitter/);
+});
+
+for (const [host, setUp] of [
+  ['Node', ''],
+  ['Node without its setImmediate', 'delete globalThis.setImmediate;'],
+]) {
+  test(`in ${host}, immediates hold the process until they have run, and no longer`, () => {
+    const code = `${setUp} const { setImmediate, nextTick } = require('wakeful-timers');
+      let left = 1000;
+      const step = () => (--left ? setImmediate(step) : nextTick(console.log, 'done'));
+      step();`;
+    expect(node(code, 'cjs')).toBe('done');
+  });
+}
+
+test("in Node, a callback's throw is an uncaught exception, and the rest run", () => {
+  const code = `import { nextTick, setTimeout } from 'wakeful-timers';
+    const log = [];
+    process.on('uncaughtException', ({ message }) => log.push(message)).on('exit', () => console.log(log.sort().join(' ')));
+    for (const schedule of [nextTick, setTimeout]) {
+      schedule(() => { throw new Error('thrown'); });
+      schedule(() => log.push('ran'));
+    }`;
+  expect(node(code)).toBe('ran ran thrown thrown');
+});
+
+test("each compat entry has its original's module shape", () => {
+  const code = `const shape = (value) => [typeof value, ...Object.keys(value).sort()].join(' ');
+    Promise.all(${JSON.stringify(COMPAT_ENTRIES)}.map(async (name) => {
+      const path = 'wakeful-timers/compat/' + name;
+      return [name, shape(require(path)) + ' / ' + Object.keys(await import(path)).join(' ')];
+    })).then((shapes) => console.log(JSON.stringify(Object.fromEntries(shapes))));`;
+  const callable = ['bem-next-tick', 'real-scheduler', 'stackily']
+    .concat(
+      ['delay', 'once', 'throttle', 'valid-timeout', 'promise/sleep', 'promise_/timeout'].map(
+        (path) => `timers-ext/${path}`,
+      ),
+    )
+    .map((name) => [name, 'function / default']);
+  const named = (names) => `object ${names} / ${names}`;
+  expect(JSON.parse(node(code, 'cjs'))).toEqual({
+    ...Object.fromEntries(callable),
+    briskit: 'function defer flush fork stack use / default',
+    'briskit/stack': 'function default / default',
+    'dynamic-interval': named('default setDynterval'),
+    'dynamic-timer': 'function state strategy / default state strategy',
+    'guard-timeout': 'function create / create default',
+    'jasonpollman-dynamic-interval': named('clearDynamicInterval default setDynamicInterval'),
+    retimer: 'function Retimer / Retimer default',
+    'safe-timers':
+      'object Interval Timeout clearInterval clearTimeout maxInterval setInterval setTimeout setTimeoutAt / ' +
+      'Interval Timeout clearInterval clearTimeout default setInterval setTimeout setTimeoutAt',
+    safetimeout:
+      'object clearInterval clearTimeout setInterval setTimeout / clearInterval clearTimeout default setInterval setTimeout',
+    'set-worker-timer': named('clearWorkerTimer setWorkerInterval setWorkerTimeout'),
+    setimmediate: 'object / ',
+    'stateful-dynamic-interval': named(
+      'STATES StatefulDynterval TOPICS default setStatefulDynterval',
+    ),
+    ticker: named(
+      'createDelayedWorkerTicker createTicker createTickerRAF getRaf isBrowser setTimeoutRAF',
+    ),
+    'timers-ext/max-timeout': 'number / default',
+    'variable-interval':
+      'object clearVariableInterval setVariableInterval / clearVariableInterval default setVariableInterval',
+    'worker-timers': named('clearInterval clearTimeout setInterval setTimeout'),
+  });
+});
+
+test('the declarations compile for a strict consumer of either format, and catch mistakes', () => {
+  const imports = ['install', 'testing', ...COMPAT_ENTRIES.map((name) => `compat/${name}`)].map(
+    (name) => `import 'wakeful-timers/${name}';`,
+  );
+  const code = `${imports.join('\n')}
+    import { interval, setTimeout, type Tick } from 'wakeful-timers';
+    import retimer from 'wakeful-timers/compat/retimer';
+    retimer((n: number) => n, 5, 1).reschedule();
+    interval((tick: Tick) => tick.missed, [1, 2]).pause();
+    new Promise((resolve) => setTimeout(resolve, 5));
+    // @ts-expect-error
+    setTimeout((n: number) => n, 5, 'one');
+    // @ts-expect-error
+    retimer('code', 5);`;
+  writeFiles(folder, { 'types.mts': code, 'types.cts': code });
+  const tsc = resolve('node_modules/typescript/bin/tsc');
+  expect(
+    run(
+      `node ${tsc} --noEmit --strict --module node16 --target es2020 types.mts types.cts || true`,
+      folder,
+    ),
+  ).toBe('');
+});
