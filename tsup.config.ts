@@ -55,11 +55,19 @@ const script: Options = {
 
 export default defineConfig([
   {
-    entry: toEntries([...modulesIn('src'), 'worker/heap', 'worker/scheduler']),
+    entry: toEntries([...modulesIn('src'), 'worker/heap', 'worker/id-table', 'worker/scheduler']),
     format: ['esm', 'cjs'],
     platform: 'neutral',
     target: TARGET,
     splitting: false,
+    // Only writes named constants in place, which users' bundlers do not. The code stays readable.
+    minify: 'terser',
+    terserOptions: {
+      toplevel: true,
+      mangle: false,
+      compress: { defaults: false, evaluate: true, reduce_vars: true, unused: true },
+      format: { beautify: true, indent_level: 2, preserve_annotations: true },
+    },
     silent: true,
     dts: { entry: toEntries(publicEntries), banner: '/// <reference lib="esnext.disposable" />' },
     esbuildPlugins: [inlineWorker, keepModules],

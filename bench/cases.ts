@@ -138,7 +138,7 @@ export const CASES: Record<string, Case> = {
     '10,000 timers rescheduled 20 times',
     'reschedule',
     10_000,
-    ['ours', 'native', 'retimer', 'performance.now() alone'],
+    ['ours', 'native', 'retimer', 'performance.now() alone', 'now() on a kept object'],
     { native: 10, 'performance.now() alone': 0.77 },
   ),
   'immediate-burst': race(
@@ -198,7 +198,7 @@ export const CASES: Record<string, Case> = {
   },
 
   cold: {
-    title: 'Lateness of the first timer on a new page, a 1 ms timeout',
+    title: 'Lateness of the first timer on a new page, a 5 ms timeout',
     async run(open) {
       for (const hidden of [false, true]) {
         const tab = await open({ hidden });
@@ -209,7 +209,7 @@ export const CASES: Record<string, Case> = {
             await tab.reload();
             if (hidden) await tab.call(TIMEKEEPING, 'confirmThrottled');
             else await tab.call(TIMEKEEPING, 'lateness', 'native', 300);
-            return tab.call(TIMEKEEPING, 'lateness', name, 1);
+            return tab.call(TIMEKEEPING, 'lateness', name, 5);
           },
         );
         printSamples('ms', samples);

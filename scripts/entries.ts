@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 
-/** The source modules in a folder, as paths from the project's root, without `.ts`. */
+/** The modules with code in a folder, as paths from the project's root, without `.ts`. */
 export function modulesIn(folder: string): string[] {
   return readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .filter((file) => /^[^.]+\.ts$/.test(file))
+    .filter((file) => /^[^.]+\.ts$/.test(file) && !file.endsWith('-types.ts'))
     .map((file) => `${folder}/${file.replaceAll('\\', '/').slice(0, -3)}`);
 }
 

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 /** The module through which the service gets the worker's code. */
 export const WORKER_SOURCE_ID = 'virtual:worker-source';
 
-export const TARGET = 'es2020';
+export const TARGET = 'es2021';
 
 /** That module's code: worker/entry.ts as one minified string. */
 export function workerSourceModule(): string {

@@ -60,7 +60,7 @@ function createInstallation(): () => () => void {
   function clearer(native: GlobalFunction): GlobalFunction {
     return (id) => {
       const number = Math.trunc(Number(id));
-      if (service.table.has(number)) service.clear(number);
+      if (service.find(number)) service.clear(number);
       else native(id);
     };
   }

@@ -158,7 +158,7 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
       const lastOldId = realm().lastId ?? 0;
       configureService(service, { clock });
       undoInstall = () => {
-        for (const id of [...service.table.keys()]) if (id > lastOldId) service.clear(id);
+        for (const { id } of service.pending()) if (id > lastOldId) service.clear(id);
         configureService(service, { clock: previous });
       };
     },

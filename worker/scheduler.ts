@@ -1,5 +1,6 @@
 import { CLEARED, nextDeadline, REPORT_CREDIT, type Packet } from '../src/protocol.js';
 import { place, remove, type HeapNode } from './heap.js';
+import { partFor, type IdTable } from './id-table.js';
 
 /** Calls `wake` in a later task, after about `delay` ms or sooner. Returns its cancel function. */
 export type WakeSource = (wake: () => void, delay: number) => () => void;
@@ -18,14 +19,14 @@ export function createScheduler(
   send: (report: Packet) => void,
 ): (batch: Packet) => void {
   const heap: Entry[] = [];
-  const entries = new Map<number, Entry>();
+  const entries: IdTable<Entry> = [];
   let offset = 0;
   let credit = 0;
   let cancelWakeUp: (() => void) | undefined;
 
   function forget(entry: Entry): void {
     remove(heap, entry);
-    entries.delete(entry.id);
+    partFor(entries, entry.id).delete(entry.id);
   }
 
   function report(isReply: boolean): void {
@@ -59,11 +60,11 @@ export function createScheduler(
       const id = batch[at++] as number;
       const deadline = batch[at++] as number;
       const period = batch[at++] as number;
-      const known = entries.get(id);
+      const known = partFor(entries, id).get(id);
       if (known) forget(known);
       if (period !== CLEARED) {
         const entry = { id, deadline, period, index: -1 };
-        entries.set(id, entry);
+        partFor(entries, id).set(id, entry);
         place(heap, entry);
       }
     }

@@ -108,6 +108,16 @@ const MOVABLE: Record<string, () => Promise<() => Movable>> = {
   },
 };
 
+const CLOCK_READINGS: Record<string, (count: number) => void> = {
+  'performance.now() alone'(count) {
+    for (let n = 0; n < count; n++) lastReading += performance.now();
+  },
+  'now() on a kept object'(count) {
+    const kept = performance;
+    for (let n = 0; n < count; n++) lastReading += kept.now();
+  },
+};
+
 /** Postpones each of `count` timers 20 times, or only reads the clock as often. */
 export async function reschedule(name: string, count: number): Promise<number> {
   const create = await MOVABLE[name]?.();
@@ -116,8 +126,8 @@ export async function reschedule(name: string, count: number): Promise<number> {
   await roundTrip(api);
   const elapsed = await time(() => {
     for (let round = 0; round < 20; round++) {
-      if (create) for (const timer of timers) timer.reschedule(FAR);
-      else for (let n = 0; n < count; n++) lastReading += performance.now();
+      for (const timer of timers) timer.reschedule(FAR);
+      CLOCK_READINGS[name]?.(count);
     }
     return roundTrip(api);
   });

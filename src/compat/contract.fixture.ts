@@ -55,7 +55,7 @@ export function stall(ms) {
 
 function restartTime() {
   const service = defaultService();
-  for (const id of service.table.keys()) service.clear(id);
+  for (const { id } of service.pending()) service.clear(id);
   vi.useRealTimers();
   vi.useFakeTimers({ now: START });
 }

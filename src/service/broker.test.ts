@@ -118,7 +118,7 @@ function checkAgainstModel(steps, inCallbacks, latencies, origin) {
   expect(first()?.[1] ?? Infinity).toBeGreaterThan(clock.now() - 10 * Math.max(...latencies));
   timers.forEach((timer, index) => timer.period && apply({ kind: 'clear', target: index }));
   clock.runAll();
-  expect([model.size, broker.table.size]).toEqual([0, 0]);
+  expect([model.size, broker.size()]).toEqual([0, 0]);
 }
 
 test.each([

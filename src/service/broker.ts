@@ -1,4 +1,5 @@
 import { place, remove, type HeapNode } from '../../worker/heap.js';
+import { partFor, type IdTable } from '../../worker/id-table.js';
 import {
   CLEARED,
   nextDeadline,
@@ -42,7 +43,9 @@ export interface BrokerHost {
 
 export interface Broker {
   /** Every pending timer. This is the truth, from which any scheduler can be rebuilt. */
-  table: Map<number, Timer>;
+  pending(): Timer[];
+  size(): number;
+  find(id: number): Timer | undefined;
   /** Makes a timer pending, or moves its deadline. */
   arm(timer: Timer, deadline: number): void;
   disarm(timer: Timer): void;
@@ -63,8 +66,9 @@ export interface Broker {
  * word. So a timer that was cleared or postponed while its report was under way does no harm.
  */
 export function createBroker(host: BrokerHost): Broker {
-  const table = new Map<number, Timer>();
+  const table: IdTable<Timer> = [];
   const ready: Timer[] = [];
+  let size = 0;
   let outbox: Timer[] = [];
   let link: Link | undefined;
   let isAwaitingReply = false;
@@ -74,6 +78,9 @@ export function createBroker(host: BrokerHost): Broker {
   let outboxHorizon = Infinity;
   let batchHorizon = Infinity;
   let schedulerHorizon = Infinity;
+
+  const pending = (): Timer[] => table.flatMap((part) => [...part.values()]);
+  const find = (id: number): Timer | undefined => partFor(table, id).get(id);
 
   /** To keep the order, a ready timer waits while one that is still away might come before it. */
   function runnable(): number {
@@ -90,7 +97,8 @@ export function createBroker(host: BrokerHost): Broker {
 
   function forget(timer: Timer): void {
     timer.isPending = false;
-    table.delete(timer.id);
+    partFor(table, timer.id).delete(timer.id);
+    size--;
   }
 
   function flush(): void {
@@ -123,7 +131,9 @@ export function createBroker(host: BrokerHost): Broker {
   }
 
   return {
-    table,
+    pending,
+    size: () => size,
+    find,
     flush,
 
     arm(timer, deadline) {
@@ -131,8 +141,9 @@ export function createBroker(host: BrokerHost): Broker {
       const isPostponed = timer.isPending && timer.index < 0 && deadline >= timer.deadline;
       timer.deadline = deadline;
       if (isPostponed) return;
+      if (!timer.isPending) size++;
       timer.isPending = true;
-      table.set(timer.id, timer);
+      partFor(table, timer.id).set(timer.id, timer);
       post(timer);
       host.requestFlush();
     },
@@ -148,7 +159,7 @@ export function createBroker(host: BrokerHost): Broker {
       link = next;
       isAwaitingReply = false;
       batchHorizon = schedulerHorizon = Infinity;
-      table.forEach(post);
+      pending().forEach(post);
       flush();
     },
 
@@ -169,7 +180,7 @@ export function createBroker(host: BrokerHost): Broker {
       }
 
       for (let at = REPORT_IDS; at < report.length; at++) {
-        const timer = table.get(report[at] as number);
+        const timer = find(report[at] as number);
         // A scheduler that ran ahead of this clock may have re-armed an interval a tick too far.
         if (timer && (timer.deadline > now || (isEarly && timer.period))) post(timer);
         else if (timer) place(ready, timer);
@@ -189,7 +200,7 @@ export function createBroker(host: BrokerHost): Broker {
         timer.isSent = false;
         forget(timer);
         // The host hears of an empty table as of any other change.
-        if (!table.size) host.requestFlush();
+        if (!size) host.requestFlush();
       }
       // All is in order before the call, so that a throw can go straight to the host.
       host.requestRuns(runnable());

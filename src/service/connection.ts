@@ -39,24 +39,28 @@ export function connect(
   // Held until the end: once it is collected, Comlink wakes the worker to say so.
   let control: Remote<Control> | undefined = wrap<Control>(worker);
   let cancelWatch: (() => void) | undefined;
+  let watchEnd = 0;
   let isAwaitingReply = false;
 
   // A terminated worker sends no event, so silence is the only sign. A healthy worker always
   // reports before the watch runs out, so the watch never wakes the page.
   function watch(delay: number, chances = 2): void {
     cancelWatch?.();
+    watchEnd = performance.now() + delay;
     if (delay === Infinity) return;
-    const end = performance.now() + delay;
     cancelWatch = hostWait(() => {
-      const rest = end - performance.now();
+      const rest = watchEnd - performance.now();
       if (rest > 0) watch(rest, chances);
       else if (chances > 0) watch(LAST_CHANCE, chances - (-rest > STALL ? 0.2 : 1));
       else onFailure('it does not answer');
     }, delay);
   }
 
-  function expectReport(delay: number): void {
-    watch(Math.max(delay, 0) + REPORT_PATIENCE + broker.table.size / TIMERS_PER_MS);
+  function expectReport(deadline: number): void {
+    const now = performance.now();
+    const end = Math.max(deadline, now) + REPORT_PATIENCE + broker.size() / TIMERS_PER_MS;
+    // A host timer for each report would cost as much as the report, so a near enough one stays.
+    if (end < watchEnd || end > watchEnd + LAST_CHANCE) watch(end - now);
   }
 
   function send(batch: Packet): void {
@@ -67,7 +71,7 @@ export function connect(
 
   port.onmessage = ({ data: report }: MessageEvent<Packet>) => {
     if (report[REPORT_IS_REPLY]) isAwaitingReply = false;
-    expectReport(isAwaitingReply ? 0 : (report[REPORT_HORIZON] as number) - performance.now());
+    expectReport(isAwaitingReply ? 0 : (report[REPORT_HORIZON] as number));
     broker.deliver(report);
   };
   worker.onerror = (event) => {

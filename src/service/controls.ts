@@ -16,6 +16,14 @@ function workerFactory({ createWorker, workerUrl }: TimersOptions): Service['cre
   };
 }
 
+function refuse(service: Service, reason: string): void {
+  // While the service is idle, the call that is starting it will throw.
+  const isUnderWay = service.status.backend !== 'idle';
+  service.refusal = reason;
+  service.stop(reason);
+  if (isUnderWay) reportUncaught(new Error(reason));
+}
+
 /** Moves the pending timers to the backend that `options` describes, with their time left. */
 function changeBackend(service: Service, options: TimersOptions): void {
   if (service.status.backend !== 'idle' || service.status.reason) service.stop();
@@ -23,12 +31,13 @@ function changeBackend(service: Service, options: TimersOptions): void {
     const before = service.now();
     service.clock = options.clock;
     const shift = service.now() - before;
-    for (const timer of service.table.values()) timer.deadline += shift;
+    for (const timer of service.pending()) timer.deadline += shift;
   }
-  service.backend = options.backend;
+  service.isNative = options.backend === 'native' || !!options.clock;
+  service.refuse = options.backend === 'worker' ? (reason) => refuse(service, reason) : undefined;
   service.createWorker = workerFactory(options);
   service.refusal = undefined;
-  if (service.table.size) service.start();
+  if (service.size()) service.start();
   if (service.refusal) throw new Error(service.refusal);
 }
 
@@ -38,12 +47,10 @@ export function configureService(service: Service, changes: TimersOptions): void
   const previous = service.options ?? {};
   const options = (service.options = { ...previous, ...changes });
 
-  service.maxTimers = options.maxTimers;
-  service.wrapCallback = options.wrapCallback;
   if (options.keepAwake !== previous.keepAwake) {
     service.onPending?.(false);
     service.onPending = options.keepAwake ? createKeepAwake() : undefined;
-    service.onPending?.(service.table.size > 0);
+    service.onPending?.(service.size() > 0);
   }
   // After a failure, naming an option again is a request to try again.
   const hasFailed = !!service.status.reason;
@@ -73,7 +80,7 @@ export function disposeService(service: Service): void {
   if (service.isDisposed) return;
   service.isDisposed = true;
   service.refusal = DISPOSED;
-  for (const id of service.table.keys()) service.clear(id);
+  for (const { id } of service.pending()) service.clear(id);
   service.onPending?.(false);
   service.stop(DISPOSED);
 }

@@ -12,7 +12,7 @@ export interface DispatcherHost {
 }
 
 export interface Dispatcher extends Broker {
-  /** Takes a report, and gets its timers run. */
+  /** Takes a report that came in a task of its own, which the first callback can use. */
   deliver(report: Packet): void;
 }
 
@@ -21,30 +21,22 @@ export interface Dispatcher extends Broker {
  * Simulated time can be advanced with neither in between, so there it flushes at once, and takes
  * its tasks from the clock.
  */
-export function createDispatcher(host: DispatcherHost): Dispatcher {
+export function createDispatcher(host: () => DispatcherHost): Dispatcher {
   let isFlushRequested = false;
-  let isSending = false;
   let postedRuns = 0;
   let cancelSimulatedRun: (() => void) | undefined;
 
-  const isSimulated = (): boolean => !!host.clock || isFaked();
+  const isSimulated = (): boolean => !!host().clock || isFaked();
 
   function flush(): void {
     isFlushRequested = false;
-    host.onPending?.(broker.table.size > 0);
-    whileSending(broker.flush);
-  }
-
-  function whileSending(send: () => void): void {
-    const wasSending = isSending;
-    isSending = true;
-    send();
-    isSending = wasSending;
+    host().onPending?.(broker.size() > 0);
+    broker.flush();
   }
 
   function run(): void {
     // Fake timers put off a zero delay by 1 ms while they tick, so there all due timers share a task.
-    let left = !host.clock && isFaked() ? broker.table.size : 1;
+    let left = !host().clock && isFaked() ? broker.size() : 1;
     while (left-- && broker.runNext());
   }
 
@@ -54,7 +46,7 @@ export function createDispatcher(host: DispatcherHost): Dispatcher {
   }
 
   const broker = createBroker({
-    now: () => host.now(),
+    now: () => host().now(),
     requestFlush() {
       if (isSimulated()) {
         flush();
@@ -67,7 +59,7 @@ export function createDispatcher(host: DispatcherHost): Dispatcher {
       cancelSimulatedRun?.();
       cancelSimulatedRun = undefined;
       if (count && isSimulated()) {
-        cancelSimulatedRun = (host.clock ?? hostClock).wait(run, 0);
+        cancelSimulatedRun = (host().clock ?? hostClock).wait(run, 0);
       } else {
         for (; postedRuns < Math.min(count, LANES); postedRuns++) postTask(runPosted);
       }
@@ -76,12 +68,9 @@ export function createDispatcher(host: DispatcherHost): Dispatcher {
 
   return {
     ...broker,
-    attach: (link) => whileSending(() => broker.attach(link)),
     deliver(report) {
       broker.receive(report);
-      // A scheduler on this thread replies inside `send`, which is no place for a callback. Any
-      // other report comes in a task of its own, which the first callback can use.
-      if (!isSending) run();
+      run();
     },
   };
 }

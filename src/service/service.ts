@@ -2,8 +2,8 @@ import workerSource from 'virtual:worker-source';
 import { createScheduler } from '../../worker/scheduler.js';
 import { hostClock, isFaked, type Clock } from '../host/clock.js';
 import { realm } from '../host/realm.js';
-import { reportUncaught } from '../host/uncaught.js';
-import type { Timer } from './broker.js';
+import { REPORT_IS_REPLY, type Packet } from '../protocol.js';
+import type { Broker, Timer } from './broker.js';
 import { connect } from './connection.js';
 import { createDispatcher, type DispatcherHost } from './dispatcher.js';
 import type { TimersOptions } from './options.js';
@@ -16,33 +16,33 @@ export interface Status {
   readonly reason?: string;
 }
 
-/** The core behind every timer. It is internal; users get `Timers`. */
-export interface Service extends DispatcherHost {
-  // controls.ts sets these, so a bundle that configures nothing leaves that code out.
+/** What controls.ts sets. A bundle that configures nothing leaves that code out. */
+interface Settings extends DispatcherHost {
   options?: TimersOptions;
-  statusListeners?: Set<(status: Status) => void>;
-  backend?: TimersOptions['backend'];
+  isNative?: boolean;
   createWorker?: () => Worker;
-  wrapCallback?: (callback: () => void) => () => void;
-  maxTimers?: number;
-  onStatus?: (status: Status) => void;
-
-  status: Status;
+  /** Takes the place of the fallback. */
+  refuse?: (reason: string) => void;
   /** While this is set, new timers are refused with it. */
   refusal?: string;
-  table: Map<number, Timer>;
   isDisposed?: boolean;
+  statusListeners?: Set<(status: Status) => void>;
+  onStatus?: (status: Status) => void;
+}
+
+/** The core behind every timer: a broker, and the backend that it is attached to. */
+export interface Service
+  extends Settings, Pick<Broker, 'pending' | 'size' | 'find' | 'arm' | 'disarm'> {
+  status: Status;
   /** Makes a timer that is not yet pending. A `period` above 0 repeats it. */
   create(callback: () => unknown, period?: number): Timer;
   /** Throws if the service can take no other timer. Starts the backend on first use. */
   admit(): void;
-  arm(timer: Timer, deadline: number): void;
-  disarm(timer: Timer): void;
   /** Disarms the timer with this id, and tells its owner. */
   clear(id: unknown): void;
+  start(): void;
   /** Ends the backend. Pending timers wait for the next `start`. */
   stop(reason?: string): void;
-  start(): void;
 }
 
 /** Far above native ids, which count from 1, and still a small integer to the engines. */
@@ -53,6 +53,7 @@ const MAX_RESTARTS = 2;
 const FAULT_MEMORY = 600_000;
 
 export function createService(): Service {
+  const broker = createDispatcher(() => service);
   let closeWorker: (() => void) | undefined;
   let cancelWakeUp: (() => void) | undefined;
   let sourceUrl: string | undefined;
@@ -60,7 +61,7 @@ export function createService(): Service {
   let lastFaultAt = 0;
 
   const clock = (): Clock => service.clock ?? hostClock;
-  const readClock = (): number => clock().now();
+  const now = (): number => clock().now();
 
   function setStatus(backend: Status['backend'], reason?: string): void {
     service.status = reason ? { backend, reason } : { backend };
@@ -72,123 +73,108 @@ export function createService(): Service {
     cancelWakeUp?.();
     if (sourceUrl) URL.revokeObjectURL(sourceUrl);
     closeWorker = cancelWakeUp = sourceUrl = undefined;
-    service.now = readClock;
+    service.now = now;
     broker.attach();
   }
 
   function runOnHost(): void {
     const wait: Clock['wait'] = (wake, delay) => (cancelWakeUp = clock().wait(wake, delay));
-    broker.attach({ offset: 0, send: createScheduler(readClock, wait, broker.deliver) });
+    // Here a reply comes from inside `send`, which is no place for a callback.
+    const onReport = (report: Packet): void =>
+      report[REPORT_IS_REPLY] ? broker.receive(report) : broker.deliver(report);
+    broker.attach({ offset: 0, send: createScheduler(now, wait, onReport) });
   }
 
-  function giveUp(reason: string): void {
-    if (service.backend === 'worker') {
-      service.stop((service.refusal = reason));
-    } else {
-      closeBackend();
-      setStatus('native', reason);
-      runOnHost();
-    }
+  function fallBack(reason?: string): void {
+    if (reason && service.refuse) return service.refuse(reason);
+    closeBackend();
+    setStatus('native', reason);
+    runOnHost();
   }
 
   function onBlocked(cause: string): void {
-    const reason = `The timer worker failed: ${cause}. Allow worker-src blob:, or serve wakeful-timers/worker.js through workerUrl or createWorker.`;
-    giveUp(reason);
-    if (!service.refusal) console.warn(reason);
+    const reason = `wakeful-timers: the worker failed: ${cause}. Allow worker-src blob:, or check workerUrl or createWorker.`;
+    fallBack(reason);
+    if (!service.refuse) console.warn(reason);
   }
 
   function onFailure(cause: string): void {
-    if (readClock() - lastFaultAt > FAULT_MEMORY) restarts = 0;
-    lastFaultAt = readClock();
-    if (restarts++ < MAX_RESTARTS) startWorker();
+    if (now() - lastFaultAt > FAULT_MEMORY) restarts = 0;
+    lastFaultAt = now();
+    if (restarts++ < MAX_RESTARTS) start();
     else onBlocked(cause);
-    if (service.refusal) reportUncaught(new Error(service.refusal));
   }
 
   function onReady(): void {
     cancelWakeUp?.();
     // Looking up `performance` costs Chromium more than reading it, and a worker cannot be faked.
-    service.now = performance.now.bind(performance);
+    const source = performance;
+    service.now = () => source.now();
     setStatus('worker');
   }
 
-  function startWorker(): void {
+  function start(): void {
+    if (service.isNative) return fallBack();
+    if (isFaked()) return fallBack('Fake timers are on.');
     closeBackend();
-    let { createWorker } = service;
     try {
-      if (!createWorker) {
-        const Constructor = Worker;
-        const blob = new Blob([workerSource], { type: 'text/javascript' });
-        const url = (sourceUrl = URL.createObjectURL(blob));
-        createWorker = () => new Constructor(url);
+      // An ability that is missing, unlike a worker that is blocked, deserves no warning.
+      if (!service.createWorker) {
+        if (!Worker) throw new Error();
+        sourceUrl = URL.createObjectURL(new Blob([workerSource], { type: 'text/javascript' }));
       }
     } catch {
-      return giveUp('This host cannot start a Worker.');
+      return fallBack('This host cannot start a Worker.');
     }
     try {
-      closeWorker = connect(createWorker(), broker, onReady, onFailure);
+      const worker = service.createWorker?.() ?? new Worker(sourceUrl as string);
+      closeWorker = connect(worker, broker, onReady, onFailure);
     } catch (error) {
       return onBlocked(String(error));
     }
     setStatus('starting');
     // The host's timers stand in during the handshake, so that it holds no timer up.
-    if (service.backend !== 'worker') runOnHost();
+    if (!service.refuse) runOnHost();
   }
 
-  const service = {
-    now: readClock,
+  const service: Service = {
+    ...broker,
     status: { backend: 'idle' },
-
-    create(callback, period = 0) {
-      const shared = realm();
-      return {
-        id: (shared.lastId = (shared.lastId ?? FIRST_ID) + 1),
-        deadline: Infinity,
-        period,
-        index: -1,
-        callback: service.wrapCallback?.(callback) ?? callback,
-        onClear: undefined,
-        isPending: false,
-        isInOutbox: false,
-        isSent: false,
-      };
-    },
-
-    admit() {
-      const limit = service.maxTimers ?? DEFAULT_MAX_TIMERS;
-      if (broker.table.size >= limit) throw new RangeError(`maxTimers (${limit}) are pending`);
-      if (!service.refusal && service.status.backend === 'idle') service.start();
-      if (service.refusal) throw new Error(service.refusal);
-    },
-
-    clear(id) {
-      const timer = broker.table.get(id as number);
-      if (!timer) return;
-      broker.disarm(timer);
-      timer.onClear?.();
-    },
-
-    start() {
-      restarts = 0;
-      if (service.backend === 'native' || service.clock) {
-        setStatus('native');
-        runOnHost();
-      } else if (isFaked()) {
-        giveUp('Fake timers are on.');
-      } else {
-        startWorker();
-      }
-    },
+    now,
+    start,
 
     stop(reason) {
       closeBackend();
       setStatus('idle', reason);
     },
-  } as Service;
 
-  const broker = createDispatcher(service);
-  const { table, arm, disarm } = broker;
-  return Object.assign(service, { table, arm, disarm });
+    create: (callback, period = 0) => ({
+      id: (realm().lastId = (realm().lastId ?? FIRST_ID) + 1),
+      deadline: Infinity,
+      period,
+      index: -1,
+      callback: service.options?.wrapCallback?.(callback) ?? callback,
+      onClear: undefined,
+      isPending: false,
+      isInOutbox: false,
+      isSent: false,
+    }),
+
+    admit() {
+      const limit = service.options?.maxTimers ?? DEFAULT_MAX_TIMERS;
+      if (broker.size() >= limit) throw new RangeError(`maxTimers (${limit}) are pending`);
+      if (!service.refusal && service.status.backend === 'idle') start();
+      if (service.refusal) throw new Error(service.refusal);
+    },
+
+    clear(id) {
+      const timer = typeof id === 'number' && broker.find(id);
+      if (!timer) return;
+      broker.disarm(timer);
+      timer.onClear?.();
+    },
+  };
+  return service;
 }
 
 /** The service behind the top-level functions. Making it starts nothing. */

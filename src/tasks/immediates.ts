@@ -4,19 +4,12 @@ import { postTask } from './post-task.js';
 
 interface Immediates {
   lastId: number;
-  pending: Map<number, () => void>;
+  pending: Set<number>;
 }
 
 /** Shared, so that the polyfill and an imported copy accept each other's ids. */
 function immediates(): Immediates {
-  return (realm<{ immediates: Immediates }>().immediates ??= { lastId: 0, pending: new Map() });
-}
-
-function run(id: number): void {
-  const { pending } = immediates();
-  const callback = pending.get(id);
-  pending.delete(id);
-  callback?.();
+  return (realm<{ immediates: Immediates }>().immediates ??= { lastId: 0, pending: new Set() });
 }
 
 /**
@@ -30,8 +23,8 @@ export function setImmediate<Args extends unknown[]>(
   const task = bindArguments(callback, args);
   const table = immediates();
   const id = ++table.lastId;
-  table.pending.set(id, task);
-  postTask(run, id);
+  table.pending.add(id);
+  postTask(() => table.pending.delete(id) && task());
   return id;
 }
 

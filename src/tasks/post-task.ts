@@ -5,15 +5,14 @@ import { messageChannel, toggleEvent, type WakeUp } from './providers.js';
  * How many callbacks can share one event. The engine drains microtasks after each listener of an
  * event that it dispatches, so each listener runs one callback, as if in a task of its own.
  */
-export const LANES = 128;
+export const LANES = 256;
 /** Below this backlog, idle listeners cost more than the events that they save. */
 const WIDE_BACKLOG = 16;
 /** After this many milliseconds an event runs no more callbacks, so that the page can render. */
 const TIME_BUDGET = 4;
 
 interface Task {
-  run: (argument: number) => void;
-  argument: number;
+  run: () => void;
   next: Task | undefined;
 }
 
@@ -34,13 +33,12 @@ function request(): void {
 }
 
 function runNext(): void {
-  const task = first as Task;
-  first = task.next;
+  const { run, next } = first as Task;
+  first = next;
   if (!first) last = undefined;
   allowance--;
   if (--backlog) request();
-  const { run, argument } = task;
-  run(argument);
+  run();
 }
 
 function beginEvent(): void {
@@ -59,20 +57,21 @@ function open(lanes: number): (() => void) | undefined {
   return listen(toggleEvent) ?? listen(messageChannel);
 }
 
-/** Runs `run(argument)` in a later task, first in, first out, unclamped and unthrottled. */
-export function postTask(run: (argument: number) => void, argument = 0): void {
+/** Runs `run` in a later task, first in, first out, unclamped and unthrottled. */
+export function postTask(run: () => void): void {
   // Node's own `setImmediate` has this mark, which tells it from ours and from other polyfills.
   if (
+    !narrow &&
     typeof setImmediate === 'function' &&
     Symbol.for('nodejs.util.promisify.custom') in setImmediate
   ) {
-    setImmediate(run, argument);
+    setImmediate(run);
   } else if ((narrow ??= open(1))) {
-    const task = { run, argument, next: undefined };
+    const task = { run, next: undefined };
     last = last ? (last.next = task) : (first = task);
     backlog++;
     request();
   } else {
-    hostWait(() => run(argument), 0);
+    hostWait(run, 0);
   }
 }

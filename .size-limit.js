@@ -1,0 +1,24 @@
+/** What a bundle gains by importing these names: minified, without licence comments, gzipped. */
+function imported(names, limit) {
+  return {
+    name: names,
+    path: 'dist/index.js',
+    import: names,
+    gzip: true,
+    limit,
+    modifyEsbuildConfig: (config) => ({ ...config, format: 'esm', legalComments: 'none' }),
+  };
+}
+
+export default [
+  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '6.5 kB'),
+  imported('{ nextTick, setImmediate, clearImmediate }', '2 kB'),
+  imported('*', '13.5 kB'),
+  {
+    name: 'set-immediate.global.js',
+    path: 'dist/set-immediate.global.js',
+    disablePlugins: ['@size-limit/esbuild'],
+    gzip: true,
+    limit: '1.5 kB',
+  },
+];
