@@ -53,24 +53,33 @@ const script: Options = {
   esbuildPlugins: [inlineWorker],
 };
 
+const modules: Options = {
+  entry: toEntries([...modulesIn('src'), 'worker/heap', 'worker/id-table', 'worker/scheduler']),
+  platform: 'neutral',
+  target: TARGET,
+  splitting: false,
+  silent: true,
+  esbuildPlugins: [inlineWorker, keepModules],
+};
+
 export default defineConfig([
   {
-    entry: toEntries([...modulesIn('src'), 'worker/heap', 'worker/id-table', 'worker/scheduler']),
-    format: ['esm', 'cjs'],
-    platform: 'neutral',
-    target: TARGET,
-    splitting: false,
+    ...modules,
+    format: 'esm',
     // Only writes named constants in place, which users' bundlers do not. The code stays readable.
     minify: 'terser',
     terserOptions: {
-      toplevel: true,
       mangle: false,
       compress: { defaults: false, evaluate: true, reduce_vars: true, unused: true },
       format: { beautify: true, indent_level: 2, preserve_annotations: true },
     },
+  },
+  { ...modules, format: 'cjs' },
+  {
+    entry: toEntries(publicEntries),
+    format: ['esm', 'cjs'],
     silent: true,
-    dts: { entry: toEntries(publicEntries), banner: '/// <reference lib="esnext.disposable" />' },
-    esbuildPlugins: [inlineWorker, keepModules],
+    dts: { only: true, banner: '/// <reference lib="esnext.disposable" />' },
   },
   { ...script, entry: { 'wakeful-timers': 'src/index.ts' }, globalName: 'WakefulTimers' },
   { ...script, entry: { 'set-immediate': 'src/polyfill.ts' } },

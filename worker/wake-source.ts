@@ -5,21 +5,29 @@ import type { WakeSource } from './scheduler.js';
 const CLAMP = 4;
 /** A timeout that is this late was throttled. */
 const THROTTLED_LATENESS = 50;
+/** `setTimeout` drops the fraction, so any lead leaves the last millisecond to a sleep. */
+const LEAD = 0.01;
 /** Firefox holds a throttled timeout back for a second, so blocking starts this far ahead. */
 const THROTTLED_LEAD = 1200;
-/** The longest time for which the worker blocks, and so cannot read its port. */
+/** How long the worker blocks at a time, and so cannot read its port. */
 const SLICE = 1;
 const THROTTLED_SLICE = 3;
 /** The clocks tick no finer than this, so a shorter sleep would spin. */
 const SHORTEST_SLEEP = 0.1;
 
-function createSleep(): ((ms: number) => void) | undefined {
+/** Returns a function that blocks until the clock reads `time`, or nothing if it cannot be done. */
+function createSleep(): ((time: number) => void) | undefined {
   try {
     // Unlike SharedArrayBuffer's constructor, this needs no cross-origin isolation.
     const { buffer } = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
     const cell = new Int32Array(buffer);
     Atomics.wait(cell, 0, 0, 0);
-    return (ms) => ms > 0 && Atomics.wait(cell, 0, 0, Math.max(ms, SHORTEST_SLEEP));
+    return (time) => {
+      for (let rest; (rest = time - performance.now()) > 0;) {
+        // Firefox's and WebKit's clocks step by 1 ms, so the last of them may be nearly over.
+        Atomics.wait(cell, 0, 0, rest > 0.99 ? rest - 0.75 : Math.max(rest, SHORTEST_SLEEP));
+      }
+    };
   } catch {
     return undefined;
   }
@@ -55,21 +63,20 @@ export function createWakeSource(): WakeSource {
 
   return (wake, delay) => {
     const deadline = performance.now() + delay;
-    const lead = sleep && isThrottled ? THROTTLED_LEAD : 0;
+    const lead = sleep ? (isThrottled ? THROTTLED_LEAD : LEAD) : 0;
     let timeout: ReturnType<typeof setTimeout> | undefined;
 
     if (delay >= lead + CLAMP) {
       const finish = (): void => {
-        const rest = deadline - performance.now();
-        if (rest < SLICE) sleep?.(rest);
+        if (deadline - performance.now() < 2 * SLICE) sleep?.(deadline);
         wake();
       };
       timeout = setTimeout(finish, Math.min(delay - lead, LONGEST_TIMEOUT));
     } else {
-      if (lead && !isProbing) probe();
+      if (isThrottled && !isProbing) probe();
       nextTask = () => {
         if (sleep) {
-          sleep(Math.min(deadline - performance.now(), lead ? THROTTLED_SLICE : SLICE));
+          sleep(Math.min(deadline, performance.now() + (isThrottled ? THROTTLED_SLICE : SLICE)));
           wake();
         } else {
           // A timeout set from a message task is not nested, and so not clamped.

@@ -28,13 +28,14 @@ export function hostWait(callback: () => void, delay: number): () => void {
   return () => clearTimeout(id);
 }
 
-/** Whether Sinon's fake timers are on. Vitest and Jest use them too. */
-export function isFaked(): boolean {
-  return 'clock' in hostTimers().setTimeout;
+/** Sinon's fake clock, while its timers are on. Vitest and Jest use it too. */
+export function fakeClock(): { performance?: Performance } | undefined {
+  return (hostTimers().setTimeout as { clock?: object }).clock;
 }
 
 export const hostClock: Clock = {
-  now: () => performance.now(),
+  // Some test set-ups fake the timers and leave `performance` real.
+  now: () => (fakeClock()?.performance ?? performance).now(),
   wallNow: () => Date.now(),
   wait: hostWait,
 };

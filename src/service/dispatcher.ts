@@ -1,4 +1,4 @@
-import { hostClock, isFaked, type Clock } from '../host/clock.js';
+import { hostClock, fakeClock, type Clock } from '../host/clock.js';
 import type { Packet } from '../protocol.js';
 import { LANES, postTask } from '../tasks/post-task.js';
 import { createBroker, type Broker } from './broker.js';
@@ -26,7 +26,7 @@ export function createDispatcher(host: () => DispatcherHost): Dispatcher {
   let postedRuns = 0;
   let cancelSimulatedRun: (() => void) | undefined;
 
-  const isSimulated = (): boolean => !!host().clock || isFaked();
+  const isSimulated = (): boolean => !!(host().clock ?? fakeClock());
 
   function flush(): void {
     isFlushRequested = false;
@@ -36,7 +36,7 @@ export function createDispatcher(host: () => DispatcherHost): Dispatcher {
 
   function run(): void {
     // Fake timers put off a zero delay by 1 ms while they tick, so there all due timers share a task.
-    let left = !host().clock && isFaked() ? broker.size() : 1;
+    let left = !host().clock && fakeClock() ? broker.size() : 1;
     while (left-- && broker.runNext());
   }
 

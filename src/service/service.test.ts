@@ -69,13 +69,20 @@ describe('with no worker', () => {
 describe.each([
   ['Vitest', () => [vi.useFakeTimers().advanceTimersByTime, vi.useRealTimers]],
   [
+    'Vitest, with performance left real',
+    () => [
+      vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] }).advanceTimersByTime,
+      vi.useRealTimers,
+    ],
+  ],
+  [
     'Sinon',
     () => {
       const clock = FakeTimers.install();
       return [clock.tick, clock.uninstall];
     },
   ],
-])("%s's fake timers", (_, turnOn) => {
+])('the fake timers of %s', (_, turnOn) => {
   test('drive a service that has run on real time, and let go of it again', async () => {
     using timers = createTimers();
     await timers.sleep(1);

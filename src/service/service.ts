@@ -1,6 +1,6 @@
 import workerSource from 'virtual:worker-source';
 import { createScheduler } from '../../worker/scheduler.js';
-import { hostClock, isFaked, type Clock } from '../host/clock.js';
+import { hostClock, fakeClock, type Clock } from '../host/clock.js';
 import { realm } from '../host/realm.js';
 import { REPORT_IS_REPLY, type Packet } from '../protocol.js';
 import type { Broker, Timer } from './broker.js';
@@ -115,7 +115,7 @@ export function createService(): Service {
 
   function start(): void {
     if (service.isNative) return fallBack();
-    if (isFaked()) return fallBack('Fake timers are on.');
+    if (fakeClock()) return fallBack('Fake timers are on.');
     closeBackend();
     try {
       // An ability that is missing, unlike a worker that is blocked, deserves no warning.

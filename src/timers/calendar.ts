@@ -1,6 +1,6 @@
 import { place, remove, type HeapNode } from '../../worker/heap.js';
 import { bindArguments } from '../arguments.js';
-import { hostClock, isFaked } from '../host/clock.js';
+import { hostClock, fakeClock } from '../host/clock.js';
 import type { Timer } from '../service/broker.js';
 import type { Service } from '../service/service.js';
 
@@ -36,7 +36,7 @@ function createCalendar(service: Service): Calendar {
     stopListening?.();
     stopListening = first && clock.onWallJump?.(review);
     // A test that advances fake timers by a month should not have to step through every second.
-    const period = Math.max(WALL_CHECK_PERIOD, isFaked() ? (now - lastAddedAt) / 100 : 0);
+    const period = Math.max(WALL_CHECK_PERIOD, fakeClock() ? (now - lastAddedAt) / 100 : 0);
     const longestWait = stopListening ? Infinity : period;
     if (first) service.arm(watcher, now + Math.min(first.deadline - wallNow, longestWait));
     else service.disarm(watcher);
