@@ -45,6 +45,25 @@ for (const fromGit of [false, true]) {
   });
 }
 
+test("under worker-src 'self', a Vite build finds the worker file by its URL", async ({
+  consumer,
+  page,
+}) => {
+  const folder = consumer({ packages: 'vite@8.4' });
+  writeFiles(folder, {
+    'index.html': APP['index.html'].replace(
+      '<output>',
+      `<meta http-equiv="Content-Security-Policy" content="worker-src 'self'"><output>`,
+    ),
+    'main.js': `import workerUrl from 'wakeful-timers/worker.js?url&no-inline';
+      import { configure } from 'wakeful-timers';
+      configure({ workerUrl });
+      ${APP['main.js']}`,
+  });
+  run('npx vite build', folder);
+  await expectWorkerIn(page, join(folder, 'dist'));
+});
+
 test('it runs from a webpack build', async ({ consumer, page }) => {
   const folder = consumer();
   writeFiles(folder, { 'main.js': APP['main.js'], 'dist/index.html': APP['index.html'] });

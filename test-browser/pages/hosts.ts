@@ -52,6 +52,16 @@ export const scenarios = {
     expect(backend).to.equal('worker');
   },
 
+  async "in a service worker, the package runs quietly on the host's timers"() {
+    const { serviceWorker } = navigator;
+    const registration = await serviceWorker.register('/test-browser/pages/service-worker.js');
+    await until(() => registration.active);
+    const answer = firstMessage(serviceWorker);
+    registration.active.postMessage('go');
+    expect(await answer).to.eql({ backend: 'native', warnings: [] });
+    await registration.unregister();
+  },
+
   async 'the polyfill works through importScripts, unclamped'() {
     const elapsed = await inWorker('/dist/set-immediate.global.js', async () => {
       const start = performance.now();
