@@ -96,7 +96,7 @@ export const CASES: Record<string, Case> = {
   },
 
   lateness: {
-    title: 'Lateness of 500 timeouts of 5 to 15 ms',
+    title: 'Lateness of 500 timeouts of 6 to 15 ms',
     async run(open) {
       const samples: Samples = {};
       for (const [state, names] of [

@@ -1,13 +1,12 @@
 // Runs "Are the types wrong?" on every entry. It cannot expand `./compat/*` by itself.
-import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname } from 'node:path';
 import { COMPAT_ENTRIES } from './entries.js';
+import { pack } from './pack.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'wakeful-pack-'));
-execFileSync('npm', ['pack', '--ignore-scripts', '--silent', '--pack-destination', folder]);
-const tarball = join(folder, readdirSync(folder)[0] ?? '');
+const tarball = pack(tmpdir());
 const entries = [
   '.',
   'install',
@@ -20,6 +19,6 @@ const { status, stdout, stderr } = spawnSync(
   ['attw', tarball, '--format', 'ascii', '--entrypoints', ...entries],
   { encoding: 'utf8' },
 );
-rmSync(folder, { recursive: true });
+rmSync(dirname(tarball), { recursive: true });
 console.log(status === 0 ? `attw: no problem in ${entries.length} entries` : stdout + stderr);
 process.exitCode = status ?? 1;

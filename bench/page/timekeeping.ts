@@ -15,7 +15,7 @@ export async function lateness(name: string, delay: number): Promise<number> {
   return new Promise((resolve) => setTimeout(() => resolve(performance.now() - deadline), delay));
 }
 
-/** The lateness of `count` timeouts of 5 to 15 ms for each contender, one at a time and in turns. */
+/** The lateness of `count` timeouts of 6 to 15 ms for each contender, one at a time and in turns. */
 export async function latenesses(names: string[], count: number): Promise<number[][]> {
   const samples = names.map((): number[] => []);
   for (let n = -5; n < count; n++) {

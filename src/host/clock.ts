@@ -33,9 +33,14 @@ export function fakeClock(): { performance?: Performance } | undefined {
   return (hostTimers().setTimeout as { clock?: object }).clock;
 }
 
-export const hostClock: Clock = {
+const hostClock: Clock = {
   // Some test set-ups fake the timers and leave `performance` real.
   now: () => (fakeClock()?.performance ?? performance).now(),
   wallNow: () => Date.now(),
   wait: hostWait,
 };
+
+/** The clock that a service runs on: the user's, or else the host's. */
+export function clockOf(service: { clock?: Clock }): Clock {
+  return service.clock ?? hostClock;
+}

@@ -1,4 +1,4 @@
-import { hostClock, fakeClock, type Clock } from '../host/clock.js';
+import { clockOf, fakeClock, type Clock } from '../host/clock.js';
 import type { Packet } from '../protocol.js';
 import { LANES, postTask } from '../tasks/post-task.js';
 import { createBroker, type Broker } from './broker.js';
@@ -59,7 +59,7 @@ export function createDispatcher(host: () => DispatcherHost): Dispatcher {
       cancelSimulatedRun?.();
       cancelSimulatedRun = undefined;
       if (count && isSimulated()) {
-        cancelSimulatedRun = (host().clock ?? hostClock).wait(run, 0);
+        cancelSimulatedRun = clockOf(host()).wait(run, 0);
       } else {
         for (; postedRuns < Math.min(count, LANES); postedRuns++) postTask(runPosted);
       }

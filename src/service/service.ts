@@ -1,6 +1,6 @@
 import workerSource from 'virtual:worker-source';
 import { createScheduler } from '../../worker/scheduler.js';
-import { hostClock, fakeClock, type Clock } from '../host/clock.js';
+import { clockOf, fakeClock, type Clock } from '../host/clock.js';
 import { realm } from '../host/realm.js';
 import { REPORT_IS_REPLY, type Packet } from '../protocol.js';
 import type { Broker, Timer } from './broker.js';
@@ -60,8 +60,7 @@ export function createService(): Service {
   let restarts = 0;
   let lastFaultAt = 0;
 
-  const clock = (): Clock => service.clock ?? hostClock;
-  const now = (): number => clock().now();
+  const now = (): number => clockOf(service).now();
 
   function setStatus(backend: Status['backend'], reason?: string): void {
     service.status = reason ? { backend, reason } : { backend };
@@ -78,7 +77,8 @@ export function createService(): Service {
   }
 
   function runOnHost(): void {
-    const wait: Clock['wait'] = (wake, delay) => (cancelWakeUp = clock().wait(wake, delay));
+    const wait: Clock['wait'] = (wake, delay) =>
+      (cancelWakeUp = clockOf(service).wait(wake, delay));
     // Here a reply comes from inside `send`, which is no place for a callback.
     const onReport = (report: Packet): void =>
       report[REPORT_IS_REPLY] ? broker.receive(report) : broker.deliver(report);

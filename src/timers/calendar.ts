@@ -1,6 +1,6 @@
 import { place, remove, type HeapNode } from '../../worker/heap.js';
 import { bindArguments } from '../arguments.js';
-import { hostClock, fakeClock } from '../host/clock.js';
+import { clockOf, fakeClock } from '../host/clock.js';
 import type { Timer } from '../service/broker.js';
 import type { Service } from '../service/service.js';
 
@@ -24,7 +24,7 @@ function createCalendar(service: Service): Calendar {
   let stopListening: (() => void) | undefined;
 
   function review(): void {
-    const clock = service.clock ?? hostClock;
+    const clock = clockOf(service);
     const wallNow = clock.wallNow();
     const now = service.now();
     let first;
@@ -44,7 +44,7 @@ function createCalendar(service: Service): Calendar {
 
   return (timer, date) => {
     // A past date means now. Backdated, a chain of them would keep every other timer waiting.
-    const deadline = Math.max(date, (service.clock ?? hostClock).wallNow());
+    const deadline = Math.max(date, clockOf(service).wallNow());
     const appointment = { id: timer.id, deadline, index: -1, timer };
     timer.onClear = () => {
       remove(appointments, appointment);

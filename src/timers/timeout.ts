@@ -7,7 +7,7 @@ import {
   checkOptions,
   toDelay,
 } from '../arguments.js';
-import { hostClock } from '../host/clock.js';
+import { clockOf } from '../host/clock.js';
 import type { Service } from '../service/service.js';
 import { isActive, TimerHandle, type Handle } from './handle.js';
 
@@ -96,6 +96,6 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
   }
 
   private wallNow(): number {
-    return (this.service.clock ?? hostClock).wallNow();
+    return clockOf(this.service).wallNow();
   }
 }

@@ -1,17 +1,10 @@
 import { test as base } from '@playwright/test';
 import { execSync } from 'node:child_process';
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { pack } from '../../scripts/pack.js';
 
 export const run = (command, cwd, timeout = 500_000) =>
   execSync(command, { cwd, timeout, encoding: 'utf8', stdio: 'pipe' });
@@ -21,12 +14,6 @@ export function writeFiles(folder, files) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), text);
   }
-}
-
-function pack(root) {
-  const folder = mkdtempSync(join(root, 'tarball-'));
-  run(`npm pack --ignore-scripts --pack-destination ${folder}`, '.');
-  return join(folder, readdirSync(folder)[0]);
 }
 
 /** Commits the working tree, without what git ignores, to a new repository. */
