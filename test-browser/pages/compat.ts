@@ -2,23 +2,16 @@ import { expect } from 'chai';
 import * as setWorkerTimer from 'wakeful-timers/compat/set-worker-timer';
 import * as workerTimers from 'wakeful-timers/compat/worker-timers';
 import nextTick from 'wakeful-timers/compat/bem-next-tick';
-import { until, wait } from './page.js';
+import { onWorker, until, wait } from './page.js';
 
 async function workerTimersLog({ setTimeout, setInterval, clearTimeout, clearInterval }) {
   const log = [];
   clearTimeout(setTimeout(() => log.push('cleared'), 1));
   clearTimeout(12345);
-  const deadline = performance.now() + 20;
   const argument = {};
-  await new Promise((resolve) =>
-    setTimeout(
-      (value) => resolve(log.push(value === argument, performance.now() >= deadline)),
-      20,
-      argument,
-    ),
-  );
-  const id = setInterval(() => log.push('tick') === 5 && clearInterval(id), 5);
-  await until(() => log.length === 5);
+  log.push(argument === (await new Promise((resolve) => setTimeout(resolve, 20, argument))));
+  const id = setInterval(() => log.push('tick') === 4 && clearInterval(id), 5);
+  await until(() => log.length >= 4);
   await new Promise((resolve) => setTimeout(resolve, -1));
   await wait(50);
   return [...log, Number.isInteger(id) && id > 0];
@@ -60,11 +53,21 @@ async function setImmediateLog(load) {
 
 export const scenarios = {
   async 'worker-timers gives the same log as the original'() {
-    const expected = [true, true, 'tick', 'tick', 'tick', true];
+    const expected = [true, 'tick', 'tick', 'tick', true];
     expect([
       await workerTimersLog(workerTimers),
       await workerTimersLog(await import('worker-timers')),
     ]).to.eql([expected, expected]);
+  },
+
+  // Not compared with the original, which in WebKit is early by the page's clock now and then.
+  async 'the worker-timers entry is never early'() {
+    await onWorker();
+    for (let n = 0; n < 50; n++) {
+      const deadline = performance.now() + 5;
+      await new Promise((resolve) => workerTimers.setTimeout(resolve, 5));
+      expect(performance.now()).to.be.at.least(deadline);
+    }
   },
 
   async 'set-worker-timer gives the same log as the original'() {

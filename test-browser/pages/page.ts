@@ -1,6 +1,9 @@
 // What the scenarios in this folder share. A scenario runs in the page, and throws if it fails.
-import { expect } from 'chai';
+import { config, expect } from 'chai';
 import * as defaultTimers from 'wakeful-timers';
+
+// Only the message of a failure leaves the page, so it must hold the whole values.
+config.truncateThreshold = 0;
 
 const nativeSetTimeout = globalThis.setTimeout;
 
