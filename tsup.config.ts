@@ -2,7 +2,12 @@ import type { Plugin } from 'esbuild';
 import { dirname, posix, relative, resolve } from 'node:path';
 import { defineConfig, type Options } from 'tsup';
 import { COMPAT_ENTRIES, modulesIn } from './scripts/entries.js';
-import { TARGET, WORKER_SOURCE_ID, workerSourceModule } from './scripts/worker-source.js';
+import {
+  INLINE_CONSTANTS,
+  TARGET,
+  WORKER_SOURCE_ID,
+  workerSourceModule,
+} from './scripts/worker-source.js';
 
 const inlineWorker: Plugin = {
   name: 'inline-worker',
@@ -28,7 +33,8 @@ const keepModules: Plugin = {
   setup(build) {
     const extension = build.initialOptions.outExtension?.['.js'] ?? '.js';
     build.onResolve({ filter: /^\./ }, ({ path, importer, kind }) => {
-      if (kind === 'entry-point') return undefined;
+      // The protocol is copied into its importers, where its constants can be written in place.
+      if (kind === 'entry-point' || path.endsWith('/protocol.js')) return undefined;
       const target = outputName(resolve(dirname(importer), path));
       const link = posix.relative(posix.dirname(outputName(importer)), target) + extension;
       return { path: link.startsWith('.') ? link : `./${link}`, external: true };
@@ -54,7 +60,12 @@ const script: Options = {
 };
 
 const modules: Options = {
-  entry: toEntries([...modulesIn('src'), 'worker/heap', 'worker/id-table', 'worker/scheduler']),
+  entry: toEntries([
+    ...modulesIn('src').filter((module) => module !== 'src/protocol'),
+    'worker/heap',
+    'worker/id-table',
+    'worker/scheduler',
+  ]),
   platform: 'neutral',
   target: TARGET,
   splitting: false,
@@ -66,11 +77,11 @@ export default defineConfig([
   {
     ...modules,
     format: 'esm',
-    // Only writes named constants in place, which users' bundlers do not. The code stays readable.
+    // Does only what users' bundlers do not. The code stays readable.
     minify: 'terser',
     terserOptions: {
       mangle: false,
-      compress: { defaults: false, evaluate: true, reduce_vars: true, unused: true },
+      compress: INLINE_CONSTANTS,
       format: { beautify: true, indent_level: 2, preserve_annotations: true },
     },
   },

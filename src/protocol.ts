@@ -5,19 +5,19 @@
  * `offset` is what the scheduler adds to its own clock to read the broker's.
  *
  *     batch, to the scheduler    offset, then (id, deadline, period) for each changed timer
- *     report, to the broker      clock, offset, horizon, isReply, then the id of each due timer
+ *     report, to the broker      clock, offset, horizon, horizonId, isReply, then each due timer's id
  *
  * A batch entry replaces what the scheduler holds under its id. A period of 0 fires once, and a
  * period of `CLEARED` removes the timer. The scheduler replies to every batch, and the broker sends
  * no other batch until then.
  *
  * In a report, `clock` is the scheduler's own reading and `offset` the one it applied. `horizon` is
- * the earliest deadline that it still holds.
+ * the deadline of the first timer that it still holds, and `horizonId` that timer's id.
  */
 export type Packet = Float64Array<ArrayBuffer>;
 
 /** Raised with every change to this file, so that a stale copy of worker.js is turned away. */
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
 
 export const CLEARED = -1;
 
@@ -25,8 +25,9 @@ export const CLEARED = -1;
 export const REPORT_CLOCK = 0;
 export const REPORT_OFFSET = 1;
 export const REPORT_HORIZON = 2;
-export const REPORT_IS_REPLY = 3;
-export const REPORT_IDS = 4;
+export const REPORT_HORIZON_ID = 3;
+export const REPORT_IS_REPLY = 4;
+export const REPORT_IDS = 5;
 
 /**
  * How many reports the scheduler sends after a batch before it waits for another. This bounds the

@@ -5,12 +5,16 @@ import { createWakeSource } from './wake-source.js';
 
 const control: Control = {
   connect(port) {
-    const receive = createScheduler(
-      () => performance.now(),
-      createWakeSource(),
-      (report) => port.postMessage(report, [report.buffer]),
-    );
-    port.onmessage = (event: MessageEvent<Packet>) => receive(event.data);
+    let receive: ((batch: Packet) => void) | undefined;
+    port.onmessage = (event: MessageEvent<Packet>) => {
+      // Made after the handshake, for which a first timer may be waiting.
+      receive ??= createScheduler(
+        () => performance.now(),
+        createWakeSource(),
+        (report) => port.postMessage(report, [report.buffer]),
+      );
+      receive(event.data);
+    };
     return [PROTOCOL_VERSION, performance.now()];
   },
 };

@@ -5,7 +5,13 @@ export interface HeapNode {
   index: number;
 }
 
-function precedes(a: HeapNode, b: HeapNode): boolean {
+/** A timer's place in the order of firing: by deadline, then by id. */
+export type Rank = Pick<HeapNode, 'id' | 'deadline'>;
+
+/** Comes after every timer that can fire. */
+export const NEVER: Rank = { id: 0, deadline: Infinity };
+
+export function precedes(a: Rank, b: Rank): boolean {
   return a.deadline < b.deadline || (a.deadline === b.deadline && a.id < b.id);
 }
 

@@ -1,5 +1,5 @@
 import { CLEARED, nextDeadline, REPORT_CREDIT, type Packet } from '../src/protocol.js';
-import { place, remove, type HeapNode } from './heap.js';
+import { NEVER, place, remove, type HeapNode } from './heap.js';
 import { partFor, type IdTable } from './id-table.js';
 
 /** Calls `wake` in a later task, after about `delay` ms or sooner. Returns its cancel function. */
@@ -44,13 +44,13 @@ export function createScheduler(
       }
     }
 
-    const horizon = first ? first.deadline : Infinity;
+    const { deadline: horizon, id } = first ?? NEVER;
     const hasNews = isReply || due.length > 0;
     if (hasNews) credit--;
     // Armed before sending: on the caller's thread, `send` runs a callback, which may throw.
     cancelWakeUp?.();
     cancelWakeUp = first && credit ? wait(() => report(false), horizon - time) : undefined;
-    if (hasNews) send(new Float64Array([clock, offset, horizon, +isReply].concat(due)));
+    if (hasNews) send(new Float64Array([clock, offset, horizon, id, +isReply].concat(due)));
   }
 
   return (batch) => {

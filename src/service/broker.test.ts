@@ -164,3 +164,22 @@ test('an interval needs no batch for each tick', () => {
   expect(ticks).toBe(1000);
   expect(batches.length).toBeLessThan(40);
 });
+
+test('an interval keeps its ticks though each report takes a whole period to arrive', () => {
+  const { clock, set } = createThreads({ latencies: [10] });
+  let ticks = 0;
+  set(() => ticks++, 10, 10);
+  clock.advance(1000);
+  expect(ticks).toBeGreaterThan(95);
+});
+
+test('a timeout that is overdue when a scheduler is attached does not wait for its reply', () => {
+  const { clock, broker, set, replaceScheduler } = createThreads({ latencies: [50] });
+  const fired = [];
+  broker.attach();
+  for (const delay of [7, 5, 500]) set(() => fired.push(`${delay}@${clock.now()}`), delay);
+  clock.advance(20);
+  replaceScheduler();
+  clock.advance(0);
+  expect(fired).toEqual(['5@20', '7@20']);
+});

@@ -1,4 +1,4 @@
-import { place, remove, type HeapNode } from '../../worker/heap.js';
+import { NEVER, place, precedes, remove, type HeapNode } from '../../worker/heap.js';
 import { partFor, type IdTable } from '../../worker/id-table.js';
 import {
   CLEARED,
@@ -6,6 +6,7 @@ import {
   REPORT_CLOCK,
   REPORT_CREDIT,
   REPORT_HORIZON,
+  REPORT_HORIZON_ID,
   REPORT_IDS,
   REPORT_IS_REPLY,
   REPORT_OFFSET,
@@ -74,18 +75,22 @@ export function createBroker(host: BrokerHost): Broker {
   let isAwaitingReply = false;
   let owesBatch = false;
   let reportsSinceBatch = 0;
-  // No timer in the outbox, in the unanswered batch or in the scheduler is due before these.
+  // No timer in the outbox or in the unanswered batch is due before these.
   let outboxHorizon = Infinity;
   let batchHorizon = Infinity;
-  let schedulerHorizon = Infinity;
+  // The scheduler's first timer. The id keeps a fast interval from waiting for its own next report.
+  let schedulerHorizon = NEVER;
 
   const pending = (): Timer[] => table.flatMap((part) => [...part.values()]);
   const find = (id: number): Timer | undefined => partFor(table, id).get(id);
 
   /** To keep the order, a ready timer waits while one that is still away might come before it. */
   function runnable(): number {
-    const horizon = Math.min(outboxHorizon, batchHorizon, schedulerHorizon);
-    return ready[0] && ready[0].deadline < horizon ? ready.length : 0;
+    const first = ready[0];
+    const horizon = Math.min(outboxHorizon, batchHorizon);
+    return first && first.deadline < horizon && !precedes(schedulerHorizon, first)
+      ? ready.length
+      : 0;
   }
 
   function post(timer: Timer): void {
@@ -158,8 +163,13 @@ export function createBroker(host: BrokerHost): Broker {
     attach(next) {
       link = next;
       isAwaitingReply = false;
-      batchHorizon = schedulerHorizon = Infinity;
-      pending().forEach(post);
+      batchHorizon = Infinity;
+      schedulerHorizon = NEVER;
+      for (const timer of pending()) {
+        // A timeout that fell due while a worker was starting has no more waiting to be done.
+        if (link && !timer.period && timer.deadline <= host.now()) place(ready, timer);
+        else post(timer);
+      }
       flush();
     },
 
@@ -173,7 +183,10 @@ export function createBroker(host: BrokerHost): Broker {
         current.offset = offset;
         owesBatch = true;
       }
-      schedulerHorizon = report[REPORT_HORIZON] as number;
+      schedulerHorizon = {
+        id: report[REPORT_HORIZON_ID] as number,
+        deadline: report[REPORT_HORIZON] as number,
+      };
       if (report[REPORT_IS_REPLY]) {
         isAwaitingReply = false;
         batchHorizon = Infinity;
