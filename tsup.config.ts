@@ -2,12 +2,7 @@ import type { Plugin } from 'esbuild';
 import { dirname, posix, relative, resolve } from 'node:path';
 import { defineConfig, type Options } from 'tsup';
 import { COMPAT_ENTRIES, modulesIn } from './scripts/entries.js';
-import {
-  INLINE_CONSTANTS,
-  TARGET,
-  WORKER_SOURCE_ID,
-  workerSourceModule,
-} from './scripts/worker-source.js';
+import { TARGET, WORKER_SOURCE_ID, workerSourceModule } from './scripts/worker-source.js';
 
 const inlineWorker: Plugin = {
   name: 'inline-worker',
@@ -77,11 +72,11 @@ export default defineConfig([
   {
     ...modules,
     format: 'esm',
-    // Does only what users' bundlers do not. The code stays readable.
+    // Only writes named constants in place, which users' bundlers do not. The code stays readable.
     minify: 'terser',
     terserOptions: {
       mangle: false,
-      compress: INLINE_CONSTANTS,
+      compress: { defaults: false, evaluate: true, reduce_vars: true, unused: true },
       format: { beautify: true, indent_level: 2, preserve_annotations: true },
     },
   },

@@ -16,8 +16,8 @@ export function precedes(a: Rank, b: Rank): boolean {
 }
 
 /**
- * Adds a node to a binary min-heap, or moves it after its deadline has changed. The order is by
- * deadline, then by id, and the first node is `heap[0]`.
+ * Adds a node to a min-heap, or moves it after its deadline has changed. The first node is
+ * `heap[0]`. Each has four children, so most are leaves, and a change touches few others.
  */
 export function place<Node extends HeapNode>(heap: Node[], node: Node): void {
   let index = node.index < 0 ? heap.push(node) - 1 : node.index;
@@ -28,16 +28,17 @@ export function place<Node extends HeapNode>(heap: Node[], node: Node): void {
   };
 
   while (index > 0) {
-    const parent = heap[(index - 1) >> 1] as Node;
+    const parent = heap[(index - 1) >> 2] as Node;
     if (!precedes(node, parent)) break;
     swapWith(parent);
   }
-  for (let left; (left = 2 * index + 1) < heap.length;) {
-    let child = heap[left] as Node;
-    const right = heap[left + 1];
-    if (right && precedes(right, child)) child = right;
-    if (!precedes(child, node)) break;
-    swapWith(child);
+  for (;;) {
+    let first = node;
+    for (let at = 4 * index + 1; at < heap.length && at < 4 * index + 5; at++) {
+      if (precedes(heap[at] as Node, first)) first = heap[at] as Node;
+    }
+    if (first === node) break;
+    swapWith(first);
   }
   heap[(node.index = index)] = node;
 }

@@ -57,9 +57,10 @@ export function createScheduler(
     offset = batch[0] as number;
     credit = REPORT_CREDIT;
     for (let at = 1; at < batch.length;) {
-      const id = batch[at++] as number;
+      // V8 boxes a number from a Float64Array, and a million boxes are work for the collector.
+      const id = Math.floor(batch[at++] as number);
       const deadline = batch[at++] as number;
-      const period = batch[at++] as number;
+      const period = batch[at++] || 0;
       const known = partFor(entries, id).get(id);
       if (known) forget(known);
       if (period !== CLEARED) {
