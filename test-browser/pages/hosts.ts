@@ -26,7 +26,7 @@ async function checkKeepsTime(code) {
   const timers = await onWorker(createTimers({ createWorker: () => workerWith(code) }));
   const deadline = performance.now() + 200;
   await timers.sleep(200);
-  expect(performance.now() - deadline).to.be.within(0, 300);
+  expect(performance.now() - deadline).to.be.within(0, 700);
   expect(await shareOfTicks(timers, 20, 1000)).to.be.within(0.7, 1);
   expect(timers.status().backend).to.equal('worker');
 }

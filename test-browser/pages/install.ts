@@ -13,13 +13,13 @@ export const scenarios = {
     const record = function (label) {
       log.push(this === globalThis && label);
     };
-    setTimeout(record, 2 ** 32 + 60, 'wrapped to 60');
+    setTimeout(record, 2 ** 32 + 500, 'wrapped to 500');
     setTimeout(record, 2 ** 31, 'overflowed');
     setTimeout(record, Infinity, 'infinite');
     setTimeout(record, '30.9', 'converted');
     clearInterval(String(setTimeout(record, 0, 'cleared')));
-    await timers.sleep(100);
-    expect(log).to.eql(['overflowed', 'infinite', 'converted', 'wrapped to 60']);
+    await timers.sleep(600);
+    expect(log).to.eql(['overflowed', 'infinite', 'converted', 'wrapped to 500']);
     expect(setTimeout('log.push("string")')).to.be.below(1e6);
     await until(() => log.includes('string'));
   },

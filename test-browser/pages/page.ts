@@ -100,8 +100,9 @@ export async function whileThrottled(action) {
 /** The share of its ticks that an interval delivers within `duration` ms. */
 export async function shareOfTicks(timers, period, duration) {
   let ticks = 0;
+  const start = performance.now();
   const id = timers.setInterval(() => ticks++, period);
   await timers.sleep(duration);
   timers.clearInterval(id);
-  return ticks / (duration / period);
+  return ticks / Math.round((performance.now() - start) / period);
 }

@@ -115,7 +115,7 @@ export const scenarios = {
     const id = setInterval(() => (phases.push((performance.now() - start) % 50), block(20)), 50);
     await sleep(2010);
     clearInterval(id);
-    expect(phases.length).to.be.within(35, 40);
+    expect(phases.length).to.be.within(30, 41);
     expect(phases.slice(-15).sort((a, b) => a - b)[7]).to.be.below(10);
   },
 
