@@ -86,10 +86,12 @@ export const CASES: Record<string, Case> = {
     title: 'Ticks of a 1 ms interval in a hidden tab, over 3 s',
     async run(open) {
       const tab = await open(HIDDEN);
-      await tab.call(TIMEKEEPING, 'confirmThrottled');
-      const samples = await interleave(ON_WORKERS, { rounds: 5 }, async (name) =>
-        Number((await tab.call<Ticks[]>(TIMEKEEPING, 'ticks', [name], 1, 3000))[0]?.share),
-      );
+      // How the two threads' coarse clocks line up differs with each page, so each sample has its own.
+      const samples = await interleave(ON_WORKERS, { rounds: 7 }, async (name) => {
+        await tab.reload();
+        await tab.call(TIMEKEEPING, 'confirmThrottled');
+        return Number((await tab.call<Ticks[]>(TIMEKEEPING, 'ticks', [name], 1, 3000))[0]?.share);
+      });
       printSamples('%', samples);
       printTarget('percent of ticks', median(samples.ours), 'at least', 95);
     },

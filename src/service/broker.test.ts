@@ -173,6 +173,15 @@ test('an interval keeps its ticks though each report takes a whole period to arr
   expect(ticks).toBeGreaterThan(95);
 });
 
+test('a report for a tick that was merged already costs no batch', () => {
+  const { clock, batches, set } = createThreads({ latencies: [0, 0, 0, 12] });
+  let ticks = 0;
+  set(() => ticks++, 10, 10);
+  clock.advance(10_000);
+  expect(ticks).toBeGreaterThan(700);
+  expect(batches.length).toBeLessThan(40);
+});
+
 test('a timeout that is overdue when a scheduler is attached does not wait for its reply', () => {
   const { clock, broker, set, replaceScheduler } = createThreads({ latencies: [50] });
   const fired = [];

@@ -194,9 +194,11 @@ export function createBroker(host: BrokerHost): Broker {
 
       for (let at = REPORT_IDS; at < report.length; at++) {
         const timer = find(report[at] as number);
+        if (!timer) continue;
         // A scheduler that ran ahead of this clock may have re-armed an interval a tick too far.
-        if (timer && (timer.deadline > now || (isEarly && timer.period))) post(timer);
-        else if (timer) place(ready, timer);
+        if (timer.deadline <= now && !(isEarly && timer.period)) place(ready, timer);
+        // A fast interval whose next report will come in time needs no round trip.
+        else if (timer.id !== schedulerHorizon.id || precedes(timer, schedulerHorizon)) post(timer);
       }
 
       if (++reportsSinceBatch >= REPORT_CREDIT / 2) owesBatch = true;
