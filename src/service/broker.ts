@@ -165,9 +165,10 @@ export function createBroker(host: BrokerHost): Broker {
       isAwaitingReply = false;
       batchHorizon = Infinity;
       schedulerHorizon = NEVER;
+      const now = host.now();
       for (const timer of pending()) {
         // A timeout that fell due while a worker was starting has no more waiting to be done.
-        if (link && !timer.period && timer.deadline <= host.now()) place(ready, timer);
+        if (link && !timer.period && timer.deadline <= now) place(ready, timer);
         else post(timer);
       }
       flush();
