@@ -26,7 +26,7 @@ export const scenarios = {
 
   'a paused timeout waits out its remainder': hidden(async () => {
     let handle;
-    const fired = new Promise((resolve) => (handle = timeout(resolve, 800)));
+    const fired = new Promise((resolve) => (handle = timeout(resolve, 500)));
     await sleep(100);
     handle.pause();
     const { remaining } = handle;
@@ -34,7 +34,7 @@ export const scenarios = {
     const resumedAt = performance.now();
     handle.resume();
     await fired;
-    expect(remaining).to.be.within(200, 701);
+    expect(remaining).to.be.within(100, 401);
     expect(performance.now() - resumedAt - remaining).to.be.within(-0.001, 500);
   }),
 
