@@ -1,7 +1,7 @@
 import type { Plugin } from 'esbuild';
 import { dirname, posix, relative, resolve } from 'node:path';
 import { defineConfig, type Options } from 'tsup';
-import { COMPAT_ENTRIES, modulesIn } from './scripts/entries.js';
+import { ENTRIES, modulesIn } from './scripts/entries.js';
 import { TARGET, WORKER_SOURCE_ID, workerSourceModule } from './scripts/worker-source.js';
 
 const inlineWorker: Plugin = {
@@ -41,9 +41,7 @@ function toEntries(modules: string[]): Record<string, string> {
   return Object.fromEntries(modules.map((module) => [outputName(module), `${module}.ts`]));
 }
 
-const publicEntries = ['index', 'install', 'polyfill', 'testing']
-  .concat(COMPAT_ENTRIES.map((name) => `compat/${name}`))
-  .map((name) => `src/${name}`);
+const publicEntries = ENTRIES.map((name) => `src/${name}`);
 
 const script: Options = {
   format: 'iife',

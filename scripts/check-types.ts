@@ -3,17 +3,11 @@ import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
-import { COMPAT_ENTRIES } from './entries.js';
+import { ENTRIES } from './entries.js';
 import { pack } from './pack.js';
 
 const tarball = pack(tmpdir());
-const entries = [
-  '.',
-  'install',
-  'polyfill',
-  'testing',
-  ...COMPAT_ENTRIES.map((name) => `compat/${name}`),
-];
+const entries = ENTRIES.map((name) => (name === 'index' ? '.' : name));
 const { status, stdout, stderr } = spawnSync(
   'npx',
   ['attw', tarball, '--format', 'ascii', '--entrypoints', ...entries],

@@ -12,6 +12,11 @@ export const COMPAT_ENTRIES = modulesIn('src/compat')
   .map((module) => module.slice('src/compat/'.length))
   .filter((name) => !name.startsWith('support/'));
 
+/** Every entry with types, by its path in src/ and dist/. */
+export const ENTRIES = ['index', 'install', 'polyfill', 'testing'].concat(
+  COMPAT_ENTRIES.map((name) => `compat/${name}`),
+);
+
 /** Whether `require()` gives the entry's default export itself, as it did for the original. */
 export function isBareExport(name: string): boolean {
   const bare = [

@@ -1,4 +1,5 @@
-// Makes a fresh clone ready: installs the dependencies, and with --browsers the browsers too.
+// Makes a fresh clone ready: installs the dependencies, with --browsers the browsers too, and with
+// --hosts the large packages that only tests need.
 import { spawnSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
 import { DEBIAN_PACKAGES, ENGINES, findBrowser, onPath } from './browsers/find.js';
@@ -16,12 +17,17 @@ function aptCommand(engines) {
   return `apt-get update -qq && apt-get install -y -qq ${[...packages].join(' ')}`;
 }
 
-function installDependencies() {
-  const installed = 'node_modules/.package-lock.json';
+/**
+ * @param {string} folder
+ * @param {string} flags
+ */
+function installDependencies(folder, flags = '') {
+  const installed = `${folder}/node_modules/.package-lock.json`;
   const isCurrent =
-    existsSync(installed) && statSync(installed).mtimeMs >= statSync('package-lock.json').mtimeMs;
-  if (!isCurrent && !run('npm ci --include=dev --ignore-scripts --no-audit --no-fund'))
-    process.exit(1);
+    existsSync(installed) &&
+    statSync(installed).mtimeMs >= statSync(`${folder}/package-lock.json`).mtimeMs;
+  const command = `cd ${folder} && npm ci --include=dev --no-audit --no-fund ${flags}`;
+  if (!isCurrent && !run(command)) process.exit(1);
 }
 
 function installBrowsers() {
@@ -41,5 +47,7 @@ function installBrowsers() {
   }
 }
 
-installDependencies();
+installDependencies('.', '--ignore-scripts');
+// Here the scripts run: they put the executables of Bun and Deno in place.
+if (process.argv.includes('--hosts')) installDependencies('test-hosts');
 if (process.argv.includes('--browsers')) installBrowsers();
