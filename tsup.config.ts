@@ -18,7 +18,6 @@ function outputName(file: string): string {
   return relative('.', file)
     .replaceAll('\\', '/')
     .replace(/^src\//, '')
-    .replace(/^worker\//, 'scheduler/')
     .replace(/\.[jt]s$/, '');
 }
 
@@ -53,12 +52,7 @@ const script: Options = {
 };
 
 const modules: Options = {
-  entry: toEntries([
-    ...modulesIn('src').filter((module) => module !== 'src/protocol'),
-    'worker/heap',
-    'worker/id-table',
-    'worker/scheduler',
-  ]),
+  entry: toEntries(modulesIn('src').filter((module) => module !== 'src/common/protocol')),
   platform: 'neutral',
   target: TARGET,
   splitting: false,

@@ -10,10 +10,10 @@ export function modulesIn(folder: string): string[] {
 /** The names under `wakeful-timers/compat/`. */
 export const COMPAT_ENTRIES = modulesIn('src/compat')
   .map((module) => module.slice('src/compat/'.length))
-  .filter((name) => !name.startsWith('support/'));
+  .filter((name) => !/^support\/|\/private\//.test(name));
 
 /** Every entry with types, by its path in src/ and dist/. */
-export const ENTRIES = ['index', 'install', 'polyfill', 'testing'].concat(
+export const ENTRIES = ['index', 'frames', 'install', 'polyfill', 'testing'].concat(
   COMPAT_ENTRIES.map((name) => `compat/${name}`),
 );
 

@@ -27,6 +27,11 @@ export const aDuration: Rule = [
   'a number, 0 or more',
   (value) => typeof value === 'number' && value >= 0,
 ];
+export const aFiniteNumber: Rule = ['a finite number', (value) => Number.isFinite(value)];
+export const aPeriod: Rule = [
+  'a finite number, 1 or more',
+  (value) => Number.isFinite(value) && (value as number) >= 1,
+];
 export const aCount: Rule = [
   'a whole number, 1 or more',
   (value) => value === Infinity || (Number.isInteger(value) && (value as number) > 0),
@@ -66,4 +71,18 @@ export function checkOptions<Options extends object>(
     }
     if (value !== undefined) check(value, `${name}.${key}`, rules[key as keyof Options]);
   }
+}
+
+/** The milliseconds since the epoch of a Date or a number. Anything else gives `NaN`. */
+export function timeOf(date: unknown): number {
+  // Not `instanceof`, which fails for a Date from another frame.
+  const time: unknown = typeof date === 'object' ? (date as Date | null)?.getTime?.() : date;
+  return typeof time === 'number' ? time : NaN;
+}
+
+/** Like `timeOf`, but throws a TypeError that names the argument. */
+export function toTime(date: unknown, name: string): number {
+  const time = timeOf(date);
+  if (!Number.isNaN(time)) return time;
+  throw new TypeError(`${name} must be a valid Date, or a number of milliseconds since the epoch`);
 }

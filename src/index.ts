@@ -1,6 +1,6 @@
-export type { Clock } from './host/clock.js';
+export type { Clock } from './host/clock-types.js';
 export type { TimersOptions } from './service/options.js';
-export type { Status } from './service/service.js';
+export type { Status } from './service/choice.js';
 export { clearImmediate, setImmediate } from './tasks/immediates.js';
 export type { Provider, ProviderName } from './tasks/ladder.js';
 export {
@@ -9,14 +9,22 @@ export {
   type TaskQueue,
   type TaskQueueOptions,
 } from './tasks/task-queue.js';
+export { aligned, type AlignedOptions } from './timers/aligned.js';
 export { backoff, type BackoffOptions } from './timers/backoff.js';
 export type { BatchOptions, BatchProgress } from './timers/batch.js';
+export type {
+  CountdownHandle,
+  CountdownOptions,
+  CountdownSnapshot,
+  CountdownTick,
+} from './timers/countdown.js';
 export { createTimers, type Timers } from './timers/create-timers.js';
 export {
   batch,
   clearInterval,
   clearTimeout,
   configure,
+  countdown,
   debounce,
   interval,
   onStatusChange,
@@ -38,6 +46,6 @@ export type {
   IntervalStatistics,
 } from './timers/interval-types.js';
 export type { AbortOptions } from './timers/promises.js';
-export type { RateLimited } from './timers/rate.js';
-export type { Schedule, Tick } from './timers/schedule.js';
+export type { DebounceOptions, RateLimited, ThrottleOptions } from './timers/rate.js';
+export type { DateSchedule, Schedule, Tick } from './timers/schedule.js';
 export type { SleepGuard, TimeoutHandle, TimeoutOptions } from './timers/timeout.js';

@@ -1,7 +1,7 @@
-import { place, remove, type HeapNode } from '../worker/heap.js';
-import { aCount, check, checkOptions, type Rule } from './arguments.js';
-import type { Clock } from './host/clock.js';
-import { realm } from './host/realm.js';
+import { aCount, check, checkOptions, timeOf, type Rule } from './arguments.js';
+import { place, remove, type HeapNode } from './common/heap.js';
+import type { Clock } from './host/clock-types.js';
+import { nextId } from './host/realm.js';
 import { configureService } from './service/controls.js';
 import { defaultService } from './service/service.js';
 import { messageChannel } from './tasks/providers.js';
@@ -21,12 +21,12 @@ export interface VirtualClockOptions {
 export interface VirtualClock extends Clock {
   /** Puts the default service on this clock. For a service of your own, pass `{ clock }`. */
   install(): void;
-  /** Clears the timers set since `install`, and gives the default service its old clock back. */
+  /** Ends all that was started since `install`, and gives the default service its old clock back. */
   uninstall(): void;
   /** Moves time forward, and runs each timer at its deadline. */
   advance(ms: number): void;
   advanceAsync(ms: number): Promise<void>;
-  /** Advances to the earliest deadline, and runs what is due then. */
+  /** Advances to the next callback, and runs what is due then. */
   runNext(): void;
   runNextAsync(): Promise<void>;
   /** Advances until no timer is left to fire. With an endless interval it meets the loop limit. */
@@ -48,10 +48,7 @@ const aSpan: Rule = [
   'a finite number, 0 or more',
   (ms) => Number.isFinite(ms) && (ms as number) >= 0,
 ];
-const aDate: Rule = [
-  'a valid Date or a finite number',
-  (date) => Number.isFinite(typeof date === 'object' ? (date as Date | null)?.getTime?.() : date),
-];
+const aDate: Rule = ['a valid Date or a finite number', (date) => Number.isFinite(timeOf(date))];
 
 /** Returns a function that waits for a real task, and so for the end of every promise chain. */
 function createTaskWaiter(): () => Promise<void> {
@@ -93,7 +90,11 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
     const errors: unknown[] = [];
     let count = 0;
     yield;
-    for (let first; (first = waits[0]) && first.deadline <= end && first.deadline < Infinity;) {
+    for (
+      let first = waits[0];
+      first && first.deadline <= Math.min(end, Number.MAX_VALUE);
+      first = waits[0]
+    ) {
       // A bounded advance can run away only while time stands still.
       if (first.deadline > now && end < Infinity) count = 0;
       if (++count > loopLimit) {
@@ -154,11 +155,11 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
     install() {
       if (undoInstall) return;
       const service = defaultService();
-      const previous = service.clock;
-      const lastOldId = realm().lastId ?? 0;
+      const previous = service.settings().options.clock;
+      const lastOldId = nextId();
       configureService(service, { clock });
       undoInstall = () => {
-        for (const { id } of service.pending()) if (id > lastOldId) service.clear(id);
+        service.endSince(lastOldId);
         configureService(service, { clock: previous });
       };
     },

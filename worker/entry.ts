@@ -1,18 +1,20 @@
 import { expose } from 'comlink';
-import { PROTOCOL_VERSION, type Control, type Packet } from '../src/protocol.js';
+import { PROTOCOL_VERSION, type Batch, type Control } from '../src/common/protocol.js';
 import { createScheduler } from './scheduler.js';
 import { createWakeSource } from './wake-source.js';
 
 const control: Control = {
-  connect(port) {
-    let receive: ((batch: Packet) => void) | undefined;
-    port.onmessage = (event: MessageEvent<Packet>) => {
+  connect(port, reportsOnPort) {
+    const reports: { postMessage(message: unknown): void } = reportsOnPort ? port : self;
+    let receive: ((batch: Batch) => void) | undefined;
+    port.onmessage = (event: MessageEvent<Batch>) => {
       // Made after the handshake, for which a first timer may be waiting.
-      receive ??= createScheduler(
-        () => performance.now(),
-        createWakeSource(),
-        (report) => port.postMessage(report, [report.buffer]),
-      );
+      receive ??= createScheduler({
+        now: () => performance.now(),
+        wallNow: () => Date.now(),
+        wait: createWakeSource(),
+        send: (report) => reports.postMessage(report),
+      });
       receive(event.data);
     };
     return [PROTOCOL_VERSION, performance.now()];

@@ -1,60 +1,95 @@
 import { beforeEach, expect, test } from 'vitest';
-import { CLEARED, REPORT_CREDIT, REPORT_HORIZON, REPORT_IDS } from '../src/protocol.js';
+import { CLEARED, REPORT_CREDIT } from '../src/common/protocol.js';
 import { createVirtualClock } from '../src/testing.js';
 import { createScheduler } from './scheduler.js';
 
-let clock, reports, send, wakeUps;
+let clock, reports, send, waits;
 
 beforeEach(() => {
   clock = createVirtualClock();
   reports = [];
-  wakeUps = 0;
-  const wait = (wake, delay) => clock.wait(() => (wakeUps++, wake()), delay);
-  const receive = createScheduler(clock.now, wait, (report) => reports.push(report));
-  send = (offset, ...entries) => receive(new Float64Array([offset, ...entries.flat()]));
+  waits = [];
+  const receive = createScheduler({
+    ...clock,
+    wait: (wake, delay, isForDeadline) =>
+      clock.wait(() => (waits.push(isForDeadline), wake()), delay),
+    send: (report) => reports.push(report),
+  });
+  send = ({ offset = 0, sentAt = -Infinity, ping = 0, wall = 0 }, ...entries) =>
+    receive(new Float64Array([offset, sentAt, ping, wall, ...entries.flat()]));
 });
 
-const due = () =>
-  reports.filter((r) => r.length > REPORT_IDS).map((r) => `${r.slice(REPORT_IDS)}@${r[0]}`);
+const times = () => reports.map(([, time]) => time);
 
-test('timers that fall due together share a report, in order of deadline and id', () => {
-  send(0, [3, 10, 0], [2, 10, 0], [1, 20, 0]);
+test('timers that fall due together share a report and a wake-up', () => {
+  send({}, [3, 10, 0], [2, 10, 0], [1, 20, 0]);
   clock.runAll();
-  expect(due()).toEqual(['2,3@10', '1@20']);
-  expect(wakeUps).toBe(2);
+  expect([times(), waits]).toEqual([
+    [10, 20],
+    [true, true],
+  ]);
 });
 
 test("deadlines are read on the broker's clock", () => {
-  send(7_200_000, [1, 7_200_050, 0]);
+  send({ offset: 7_200_000 }, [1, 7_200_050, 0]);
   clock.runAll();
-  expect(due()).toEqual(['1@50']);
+  expect(reports).toEqual([[50, 7_200_050, false]]);
 });
 
-test('a batch gets a reply that tells the earliest deadline left', () => {
-  send(0, [1, 30, 0], [2, 20, 0]);
-  send(0, [2, 0, CLEARED]);
-  send(0, [1, 5, 0]);
-  expect(reports.map((report) => report[REPORT_HORIZON])).toEqual([20, 30, 5]);
+test('an offset that is too small gives way to the clock with which the batch left', () => {
+  clock.advance(100);
+  send({ offset: 5, sentAt: 130 }, [1, 140, 0]);
+  clock.runAll();
+  expect(reports).toEqual([[110, 140, false]]);
+});
+
+test('an entry replaces or clears what has its id, and only a ping is answered', () => {
+  send({}, [1, 30, 0], [2, 20, 0]);
+  send({}, [2, 0, CLEARED]);
+  send({ ping: 1 }, [1, 5, 0]);
+  clock.runAll();
+  expect(times()).toEqual([0, 5]);
 });
 
 test('with nothing pending, nothing wakes', () => {
-  send(0, [1, 10, 10]);
-  send(0, [1, 0, CLEARED]);
+  send({}, [1, 10, 10]);
+  send({}, [1, 0, CLEARED]);
   clock.advance(1000);
-  expect(wakeUps).toBe(0);
+  expect(waits).toEqual([]);
 });
 
 test('an interval is re-armed on its grid, and missed ticks merge', () => {
-  send(0, [1, 10, 10]);
+  send({}, [1, 10, 10]);
   clock.stall(45);
   clock.advance(15);
-  expect(due()).toEqual(['1@45', '1@50', '1@60']);
+  expect(times()).toEqual([45, 50, 60]);
 });
 
 test('a silent broker gets a bounded number of reports, and more after its next batch', () => {
-  send(0, [1, 1, 1]);
+  send({}, [1, 1, 1]);
   clock.advance(10_000);
   expect(reports).toHaveLength(REPORT_CREDIT);
-  send(0);
-  expect(due().at(-1)).toBe('1@10000');
+  send({});
+  expect(times().at(-1)).toBe(10_000);
+});
+
+test('it watches the wall clock in silence, and reports each jump once, within a second', () => {
+  send({ wall: 1 }, [1, 1e9, 0]);
+  clock.advance(60_000);
+  clock.sleep(250);
+  clock.advance(1500);
+  expect([reports, new Set(waits)]).toEqual([[], new Set([false])]);
+  clock.sleep(1);
+  send({ wall: 1 });
+  clock.advance(5000);
+  clock.setDate(0);
+  clock.advance(5000);
+  expect(reports).toEqual([
+    [61_500, 61_500, true],
+    [67_500, 67_500, true],
+  ]);
+  send({});
+  clock.sleep(5000);
+  clock.advance(5000);
+  expect(reports).toHaveLength(2);
 });

@@ -1,27 +1,53 @@
-import { CLEARED, nextDeadline, REPORT_CREDIT, type Packet } from '../src/protocol.js';
-import { NEVER, place, remove, type HeapNode } from './heap.js';
-import { partFor, type IdTable } from './id-table.js';
+import { place, remove, type HeapNode } from '../src/common/heap.js';
+import { partFor, type IdTable } from '../src/common/id-table.js';
+import {
+  BATCH_CLOCK,
+  BATCH_ENTRIES,
+  BATCH_IS_PING,
+  BATCH_OFFSET,
+  BATCH_WATCHES_WALL,
+  CLEARED,
+  nextDeadline,
+  REPORT_CREDIT,
+  WALL_CHECK_PERIOD,
+  WALL_JUMP,
+  type Batch,
+  type Report,
+} from '../src/common/protocol.js';
 
-/** Calls `wake` in a later task, after about `delay` ms or sooner. Returns its cancel function. */
-export type WakeSource = (wake: () => void, delay: number) => () => void;
+/**
+ * Calls `wake` in a later task, after about `delay` ms or sooner. Returns its cancel function. A
+ * wait that is not for a deadline may be late, and is worth no effort.
+ */
+export type WakeSource = (wake: () => void, delay: number, isForDeadline: boolean) => () => void;
+
+export interface SchedulerHost {
+  now(): number;
+  wallNow(): number;
+  wait: WakeSource;
+  send(report: Report): void;
+}
 
 interface Entry extends HeapNode {
   period: number;
 }
 
 /**
- * Holds every deadline in one heap, behind one armed wake-up, and reports the ids that fall due.
+ * Holds every deadline in one heap, behind one armed wake-up, and reports when any has come.
  * Returns the function that takes the broker's batches.
  */
-export function createScheduler(
-  now: () => number,
-  wait: WakeSource,
-  send: (report: Packet) => void,
-): (batch: Packet) => void {
+export function createScheduler({
+  now,
+  wallNow,
+  wait,
+  send,
+}: SchedulerHost): (batch: Batch) => void {
   const heap: Entry[] = [];
   const entries: IdTable<Entry> = [];
   let offset = 0;
   let credit = 0;
+  /** The wall clock less the monotonic one, while the broker wants that watched. */
+  let epoch: number | undefined;
   let cancelWakeUp: (() => void) | undefined;
 
   function forget(entry: Entry): void {
@@ -29,13 +55,11 @@ export function createScheduler(
     partFor(entries, entry.id).delete(entry.id);
   }
 
-  function report(isReply: boolean): void {
-    const clock = now();
-    const time = clock + offset;
-    const due: number[] = [];
-    let first;
-    while ((first = heap[0]) && first.deadline <= time) {
-      due.push(first.id);
+  /** Drops or re-arms the timers that are due, and tells whether there were any. */
+  function pass(time: number): boolean {
+    let isAnyDue = false;
+    for (let first = heap[0]; first && first.deadline <= time; first = heap[0]) {
+      isAnyDue = true;
       if (first.period) {
         first.deadline = nextDeadline(first, time);
         place(heap, first);
@@ -43,24 +67,38 @@ export function createScheduler(
         forget(first);
       }
     }
+    return isAnyDue;
+  }
 
-    const { deadline: horizon, id } = first ?? NEVER;
-    const hasNews = isReply || due.length > 0;
-    if (hasNews) credit--;
-    // Armed before sending: on the caller's thread, `send` runs a callback, which may throw.
+  function wake(isPing = false): void {
+    const clock = now();
+    const time = clock + offset;
+    const hasWallJumped = epoch !== undefined && Math.abs(wallNow() - clock - epoch) > WALL_JUMP;
+    if (hasWallJumped) epoch = wallNow() - clock;
+    if (pass(time) || hasWallJumped || isPing) {
+      credit--;
+      send([clock, time, hasWallJumped]);
+    }
+
     cancelWakeUp?.();
-    cancelWakeUp = first && credit ? wait(() => report(false), horizon - time) : undefined;
-    if (hasNews) send(new Float64Array([clock, offset, horizon, id, +isReply].concat(due)));
+    const rest = (heap[0]?.deadline ?? Infinity) - time;
+    const isForDeadline = epoch === undefined || rest <= WALL_CHECK_PERIOD;
+    const delay = isForDeadline ? rest : WALL_CHECK_PERIOD;
+    cancelWakeUp =
+      credit && delay < Infinity ? wait(() => wake(), delay, isForDeadline) : undefined;
   }
 
   return (batch) => {
-    offset = batch[0] as number;
+    const clock = now();
+    // The broker's clock has at least the reading with which the batch left.
+    offset = Math.max(batch[BATCH_OFFSET] as number, (batch[BATCH_CLOCK] as number) - clock);
     credit = REPORT_CREDIT;
-    for (let at = 1; at < batch.length;) {
+    epoch = batch[BATCH_WATCHES_WALL] ? (epoch ?? wallNow() - clock) : undefined;
+    for (let at = BATCH_ENTRIES; at < batch.length; at += 3) {
       // V8 boxes a number from a Float64Array, and a million boxes are work for the collector.
-      const id = Math.floor(batch[at++] as number);
-      const deadline = batch[at++] as number;
-      const period = batch[at++] || 0;
+      const id = Math.floor(batch[at] as number);
+      const deadline = batch[at + 1] as number;
+      const period = batch[at + 2] || 0;
       const known = partFor(entries, id).get(id);
       if (known) forget(known);
       if (period !== CLEARED) {
@@ -69,6 +107,6 @@ export function createScheduler(
         place(heap, entry);
       }
     }
-    report(true);
+    wake(!!batch[BATCH_IS_PING]);
   };
 }

@@ -1,4 +1,4 @@
-import { LONGEST_TIMEOUT } from '../src/protocol.js';
+import { LONGEST_TIMEOUT } from '../src/common/protocol.js';
 import type { WakeSource } from './scheduler.js';
 
 /** Nested timeouts wait at least this long, in workers too. */
@@ -23,7 +23,7 @@ function createSleep(): ((time: number) => void) | undefined {
     const cell = new Int32Array(buffer);
     Atomics.wait(cell, 0, 0, 0);
     return (time) => {
-      for (let rest; (rest = time - performance.now()) > 0;) {
+      for (let rest = time - performance.now(); rest > 0; rest = time - performance.now()) {
         // Firefox's and WebKit's clocks step by 1 ms, so the last of them may be nearly over.
         Atomics.wait(cell, 0, 0, rest > 0.99 ? rest - 0.75 : Math.max(rest, SHORTEST_SLEEP));
       }
@@ -61,9 +61,9 @@ export function createWakeSource(): WakeSource {
     }, CLAMP);
   }
 
-  return (wake, delay) => {
+  return (wake, delay, isForDeadline) => {
     const deadline = performance.now() + delay;
-    const lead = sleep ? (isThrottled ? THROTTLED_LEAD : LEAD) : 0;
+    const lead = sleep && isForDeadline ? (isThrottled ? THROTTLED_LEAD : LEAD) : 0;
     let timeout: ReturnType<typeof setTimeout> | undefined;
 
     if (delay >= lead + CLAMP) {

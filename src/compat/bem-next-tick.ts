@@ -13,5 +13,6 @@ function provider(drain: () => void): void {
 
 /** Replaces bem-core's `next-tick` block. */
 export default function nextTick(callback: () => unknown): void {
-  (openBatch ??= createTaskQueue({ provider })).enqueue(() => callback());
+  openBatch ??= createTaskQueue({ provider });
+  openBatch.enqueue(() => callback());
 }

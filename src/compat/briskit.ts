@@ -1,6 +1,6 @@
 import { setImmediate, setTimeout, type Provider } from '../index.js';
 import stack from './briskit/stack.js';
-import { createBriskitQueue } from './support/briskit-queue.js';
+import { createBriskitQueue } from './briskit/private/queue.js';
 
 type ProviderName = 'nextTick' | 'nextTic' | 'observer' | 'worker' | 'timeout';
 type ProviderFactory = (drain: () => void) => ((drain: () => void) => unknown) | void;

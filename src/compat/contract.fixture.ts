@@ -1,6 +1,5 @@
 import { createRequire } from 'node:module';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { defaultService } from '../service/service.js';
 
 const require = createRequire(import.meta.url);
 
@@ -54,8 +53,6 @@ export function stall(ms) {
 }
 
 function restartTime() {
-  const service = defaultService();
-  for (const { id } of service.pending()) service.clear(id);
   vi.useRealTimers();
   vi.useFakeTimers({ now: START });
 }

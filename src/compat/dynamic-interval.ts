@@ -1,5 +1,6 @@
 import { checkFunction } from '../arguments.js';
 import { clearTimeout, setTimeout } from '../index.js';
+import { createChain } from './support/chain.js';
 import { isContext, toContext, type Context } from './support/dynterval-context.js';
 import { nativeDelay } from './support/native-delay.js';
 
@@ -39,29 +40,28 @@ export function setDynterval(
   api: TimerApi = { setTimeout, clearTimeout },
 ): Dynterval {
   checkFunction(action, 'action');
-  const [set, clear] = pairOf(api);
+  const chain = createChain(...pairOf(api), tick);
   let wait = 0;
-  let isArmed = false;
   let isCleared = false;
 
   const handle = {
     context: toContext(config),
-    current: undefined as unknown,
+    get current(): unknown {
+      return chain.current;
+    },
     clear(): void {
-      if (!isCleared) clear(handle.current);
+      chain.cancel();
       isCleared = true;
     },
   };
 
   function arm(): void {
     wait = handle.context?.wait ?? wait;
-    isArmed = true;
-    handle.current = set(tick, nativeDelay(wait));
+    chain.wait(nativeDelay(wait));
   }
 
   function tick(): void {
     if (isCleared) return;
-    if (isArmed) clear(handle.current);
     wait = handle.context?.wait ?? wait;
     const result = action(handle.context);
     if (isContext(result)) handle.context = result;

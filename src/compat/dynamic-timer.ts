@@ -1,5 +1,6 @@
 import { EventEmitter } from 'eventemitter3';
 import { backoff, timeout, type TimeoutHandle } from '../index.js';
+import { createChain } from './support/chain.js';
 
 export const strategy = {
   PROCESSION: 'procession',
@@ -68,7 +69,11 @@ class DynamicTimer extends EventEmitter<{ tick: []; toll: [state: State] }> {
   delay: number | undefined;
   private terms: Iterator<number> | undefined;
   private term = 0;
-  private timer: TimeoutHandle | undefined;
+  private readonly chain = createChain<TimeoutHandle>(
+    timeout,
+    (timer) => timer.clear(),
+    () => this.tick(),
+  );
 
   constructor(options?: DynamicTimerOptions | null) {
     super();
@@ -88,19 +93,21 @@ class DynamicTimer extends EventEmitter<{ tick: []; toll: [state: State] }> {
 
   pause(): void {
     if (this.state !== state.RUNNING) return;
-    this.timer?.clear();
-    this.emit('toll', (this.state = state.PAUSE));
+    this.chain.cancel();
+    this.state = state.PAUSE;
+    this.emit('toll', this.state);
   }
 
   resume(): void {
     if (this.state !== state.PAUSE) return;
     this.arm(this.delay);
-    this.emit('toll', (this.state = state.RESUME));
+    this.state = state.RESUME;
+    this.emit('toll', this.state);
     if (this.state === state.RESUME) this.state = state.RUNNING;
   }
 
   reset(thenStop?: boolean): void {
-    this.timer?.clear();
+    this.chain.cancel();
     this.attempts = 0;
     this.state = thenStop ? state.STOP : state.RUNNING;
     if (thenStop) return;
@@ -112,18 +119,19 @@ class DynamicTimer extends EventEmitter<{ tick: []; toll: [state: State] }> {
 
   private arm(delay: number | undefined): void {
     this.delay = delay;
-    this.timer = timeout(() => this.tick(), delay);
+    this.chain.wait(delay);
   }
 
   private tick(): void {
     const { seed, maxAttempts, maxDelay, overrun } = this.options;
-    const attempts = (this.attempts = Number(this.attempts) + 1);
+    const attempts = Number(this.attempts) + 1;
+    this.attempts = attempts;
     if (attempts < maxAttempts) this.term = Number(this.terms?.next().value);
     const next = this.term * seed;
     const isOverrun = attempts >= maxAttempts || next > maxDelay;
     this.arm(isOverrun && maxDelay < Infinity ? maxDelay : next);
 
-    const { timer } = this;
+    const timer = this.chain.current;
     try {
       this.emit('tick');
     } finally {

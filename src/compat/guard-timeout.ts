@@ -42,7 +42,9 @@ export function create({
 
   function promisified(ms?: number): Promise<void> {
     let handle: GuardHandle | undefined;
-    const promise = new Promise<void>((resolve) => (handle = guardTimeout(() => resolve(), ms)));
+    const promise = new Promise<void>((resolve) => {
+      handle = guardTimeout(() => resolve(), ms);
+    });
     return Object.assign(promise, { timeout: handle });
   }
 

@@ -1,5 +1,6 @@
 import { bindArguments } from '../arguments.js';
 import { timeout, type TimeoutHandle } from '../index.js';
+import { createChain } from './support/chain.js';
 import { nativeDelay } from './support/native-delay.js';
 
 export interface DynamicInterval {
@@ -23,15 +24,13 @@ export function setDynamicInterval<Args extends unknown[]>(
 ): DynamicInterval {
   const task = bindArguments(callback, args);
   const list = Array.isArray(schedule) ? [...(schedule as unknown[])] : undefined;
-  let timer: TimeoutHandle | undefined;
+  const chain = createChain<TimeoutHandle>(timeout, (timer) => timer.clear(), tick);
 
   function armNext(): void {
     const delay = readDelay(
       typeof schedule === 'function' ? schedule() : list ? list[handle.calls] : schedule,
     );
-    if (delay === undefined) return;
-    if (timer) timer.reschedule(delay);
-    else timer = timeout(tick, delay);
+    if (delay !== undefined && !handle.cleared) chain.wait(delay);
   }
 
   function tick(): void {
@@ -44,11 +43,11 @@ export function setDynamicInterval<Args extends unknown[]>(
     calls: 0,
     cleared: false,
     get timers() {
-      return timer?.state === 'running' ? [timer] : [];
+      return chain.current?.state === 'running' ? [chain.current] : [];
     },
     clear() {
       handle.cleared = true;
-      timer?.clear();
+      chain.cancel();
       return handle;
     },
   };

@@ -1,5 +1,6 @@
 import { checkFunction, toDelay } from '../arguments.js';
 import * as core from '../index.js';
+import { createChain } from './support/chain.js';
 
 type Callback<Args extends unknown[]> = (...args: Args) => unknown;
 
@@ -50,18 +51,25 @@ export class Timeout<Args extends unknown[] = []> {
 export class Interval<Args extends unknown[] = []> {
   interval: number | null = null;
   readonly timeout: Timeout<Args>;
+  private readonly wait: (delay: number) => void;
 
   constructor(callback: Callback<Args>, args?: Args, thisArg?: unknown) {
     checkFunction(callback, 'callback');
-    this.timeout = new Timeout<Args>((...values) => {
-      this.timeout.fireIn(Math.max(this.interval ?? 0, 1));
-      callback.apply(thisArg, values);
-    }, args);
+    const chain = createChain(
+      (_, delay) => this.timeout.fireIn(delay),
+      () => this.timeout.clear(),
+      () => {
+        chain.wait(this.interval ?? 0);
+        callback.apply(thisArg, args ?? ([] as unknown as Args));
+      },
+    );
+    this.timeout = new Timeout<Args>(chain.tick, args);
+    this.wait = chain.wait;
   }
 
   fireEvery(ms?: number): void {
     this.interval = toDelay(ms);
-    this.timeout.fireIn(ms);
+    this.wait(this.interval);
   }
 
   clear(): void {

@@ -1,4 +1,4 @@
-import { runChain, type Chain, type ChainOptions, type Step } from './support/stackily-chain.js';
+import { runChain, type Chain, type ChainOptions, type Step } from './stackily/private/chain.js';
 import {
   processItems,
   type ProcessOptions,
@@ -6,7 +6,7 @@ import {
   type Run,
   type Stage,
   type Stages,
-} from './support/stackily-processor.js';
+} from './stackily/private/processor.js';
 
 /** Replaces `stackily`: a processor when given a worker, and else a chain of steps. */
 export default class Stackily<Item = unknown> {

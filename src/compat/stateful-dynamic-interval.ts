@@ -45,7 +45,8 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     checkFunction(step, 'step');
     this.config = toContext(config);
     this.latest = { ...this.config };
-    this.wait = this.period = this.config.wait ?? 0;
+    this.wait = this.config.wait ?? 0;
+    this.period = this.wait;
     for (const topic of TOPICS)
       this.on(topic, () => this.children.forEach((child) => child[topic]()));
     if (!this.config.lazy) this.run();
@@ -62,14 +63,13 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     this.beginWait(this.period);
     // An immediate step runs before the clock exists, and may already pause or clear.
     let isCancelled = false;
-    this.cancel = () => (isCancelled = true);
+    this.cancel = () => {
+      isCancelled = true;
+    };
     const config = { ...this.latest, wait: this.period };
     if (config.immediate && !isFresh) config.immediate = false;
-    const clock = (this.time.clock = setDynterval(
-      (context) => this.advance(context),
-      config,
-      this.api,
-    ));
+    const clock = setDynterval((context) => this.advance(context), config, this.api);
+    this.time.clock = clock;
     if (isCancelled) clock.clear();
     else this.cancel = clock.clear;
     return isCancelled ? this : this.announce('run');
@@ -140,7 +140,8 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     this.beginWait(this.period);
     const result = this.next(context);
     this.latest = isContext(result) ? result : context;
-    this.span = this.period = this.latest.wait ?? this.period;
+    this.period = this.latest.wait ?? this.period;
+    this.span = this.period;
     if (this.state === STATES.paused) this.time.remaining = this.period;
     return this.latest;
   }

@@ -1,8 +1,13 @@
 import { interval } from '../index.js';
-import { FRAME, setTimeoutRAF } from './support/animation-frames.js';
-import { createStore, type ErrorHandler, type Store } from './support/ticker-store.js';
+import { FRAME, setTimeoutRAF } from './ticker/private/animation-frames.js';
+import { createStore, type ErrorHandler, type Store } from './ticker/private/store.js';
 
-export { getRaf, isBrowser, setTimeoutRAF, type RafInterface } from './support/animation-frames.js';
+export {
+  getRaf,
+  isBrowser,
+  setTimeoutRAF,
+  type RafInterface,
+} from './ticker/private/animation-frames.js';
 export type { ErrorHandler };
 
 export type Interval<Value = unknown> = number | ((previous: number, value: Value) => number);
@@ -69,7 +74,8 @@ function createControls<Value>(
     start() {
       if (running) return controls;
       period = compute(source, 0);
-      const { signal } = (running = new AbortController());
+      running = new AbortController();
+      const { signal } = running;
       const update = (): void => {
         if (!signal.aborted) period = compute(source, period);
       };
@@ -125,8 +131,22 @@ function createClockTicker(
         return onFrames ? Math.max(period(), FRAME) : period();
       };
       tick();
-      // After a stall, the original ticks once more at once, and replays nothing else.
-      interval(onFrames ? tickInFrame : tick, nextWait, { missed: 'burst', maxBurst: 2, signal });
+      // After a stall, the original ticks once more at once, and goes on from there. Merging ticks
+      // would read the schedule ahead, and so ask for waits that no tick has.
+      let isCatchUp = false;
+      const handle = interval(
+        () => {
+          (onFrames ? tickInFrame : tick)();
+          if (isCatchUp && !signal.aborted) handle.reschedule(nextWait());
+          isCatchUp = false;
+        },
+        ({ lateness }) => {
+          const wait = nextWait();
+          isCatchUp = lateness >= wait;
+          return wait;
+        },
+        { missed: 'burst', maxBurst: Infinity, signal },
+      );
     },
   );
 }

@@ -1,12 +1,5 @@
-/** The host functions that `install()` replaces. */
-export type TimerFunctions = Pick<
-  typeof globalThis,
-  'setTimeout' | 'clearTimeout' | 'setInterval' | 'clearInterval'
->;
-
+/** What every copy of the package on a page shares, whatever its version. */
 export interface Realm {
-  /** The host's own functions, while ours stand in their place. */
-  nativeTimers?: TimerFunctions;
   /** The latest timer id, of any service. */
   lastId?: number;
 }
@@ -14,10 +7,26 @@ export interface Realm {
 let shared: Realm | undefined;
 
 /**
- * One object for each global scope, shared by every entry and module format of the package. `Slots`
- * names what else the caller keeps there. Raise the number in the key when any of it changes shape.
+ * One object for each global scope, shared by every entry, module format and version of the package.
+ * `Slots` names what else the caller keeps there. A slot never changes its shape: a new shape takes
+ * a new name. Earlier versions use `service`, `nativeTimers` and `joinInstallation`.
  */
 export function realm<Slots = unknown>(): Realm & Partial<Slots> {
-  shared ??= (globalThis as Record<symbol, Realm>)[Symbol.for('wakeful-timers/1')] ??= {};
+  if (!shared) {
+    const scope = globalThis as Record<symbol, Realm>;
+    const key = Symbol.for('wakeful-timers/1');
+    scope[key] ??= {};
+    shared = scope[key];
+  }
   return shared as Realm & Partial<Slots>;
+}
+
+/** Far above native ids, which count from 1, and still a small integer to the engines. */
+const FIRST_ID = 2 ** 29;
+
+/** Takes an id from the one pool. Ids rise, so they also tell what was made first. */
+export function nextId(): number {
+  const ids = realm();
+  ids.lastId = (ids.lastId ?? FIRST_ID) + 1;
+  return ids.lastId;
 }

@@ -1,4 +1,4 @@
-import { hostWait } from './clock.js';
+import { hostWait } from './timers.js';
 
 /** Hands an error to the host as uncaught, without unwinding the caller. */
 export function reportUncaught(error: unknown): void {

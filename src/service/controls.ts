@@ -1,13 +1,15 @@
 import { checkFunction, checkOptions, hasMethods } from '../arguments.js';
+import { createHostBackend } from '../backends/host-backend.js';
+import { orderedClock } from '../backends/ordered-clock.js';
 import { reportUncaught } from '../host/uncaught.js';
+import type { Preference, Status } from './choice.js';
 import { createKeepAwake } from './keep-awake.js';
 import { OPTION_RULES, type TimersOptions } from './options.js';
-import type { Service, Status } from './service.js';
+import { DISPOSED, type Service } from './service.js';
 
 const BACKEND_OPTIONS = ['backend', 'workerUrl', 'createWorker', 'clock'] as const;
-const DISPOSED = 'These timers have been disposed.';
 
-function workerFactory({ createWorker, workerUrl }: TimersOptions): Service['createWorker'] {
+function workerFactory({ createWorker, workerUrl }: TimersOptions): Preference['createWorker'] {
   if (!createWorker) return workerUrl ? () => new Worker(workerUrl as string) : undefined;
   return () => {
     const worker = createWorker();
@@ -16,71 +18,46 @@ function workerFactory({ createWorker, workerUrl }: TimersOptions): Service['cre
   };
 }
 
-function refuse(service: Service, reason: string): void {
-  // While the service is idle, the call that is starting it will throw.
-  const isUnderWay = service.status.backend !== 'idle';
-  service.refusal = reason;
-  service.stop(reason);
-  if (isUnderWay) reportUncaught(new Error(reason));
+function toPreference(service: Service, options: TimersOptions): Preference {
+  const { backend, clock } = options;
+  return {
+    isNative: backend === 'native' || !!clock,
+    onClock: clock && createHostBackend(orderedClock(clock), service.onFinish),
+    createWorker: workerFactory(options),
+    onRefusal: backend === 'worker' ? reportUncaught : undefined,
+  };
 }
 
-/** Moves the pending timers to the backend that `options` describes, with their time left. */
-function changeBackend(service: Service, options: TimersOptions): void {
-  if (service.status.backend !== 'idle' || service.status.reason) service.stop();
-  if (options.clock !== service.clock) {
-    const before = service.now();
-    service.clock = options.clock;
-    const shift = service.now() - before;
-    for (const timer of service.pending()) timer.deadline += shift;
-  }
-  service.isNative = options.backend === 'native' || !!options.clock;
-  service.refuse = options.backend === 'worker' ? (reason) => refuse(service, reason) : undefined;
-  service.createWorker = workerFactory(options);
-  service.refusal = undefined;
-  if (service.size()) service.start();
-  if (service.refusal) throw new Error(service.refusal);
-}
-
+/** Checks the options that are named, and gives the service its new settings. */
 export function configureService(service: Service, changes: TimersOptions): void {
   checkOptions(changes, OPTION_RULES);
-  if (service.isDisposed) throw new Error(DISPOSED);
-  const previous = service.options ?? {};
-  const options = (service.options = { ...previous, ...changes });
-
-  if (options.keepAwake !== previous.keepAwake) {
-    service.onPending?.(false);
-    service.onPending = options.keepAwake ? createKeepAwake() : undefined;
-    service.onPending?.(service.size() > 0);
-  }
+  if (service.isDisposed()) throw new Error(DISPOSED);
+  const previous = service.settings();
+  const options = { ...previous.options, ...changes };
   // After a failure, naming an option again is a request to try again.
-  const hasFailed = !!service.status.reason;
-  if (
-    BACKEND_OPTIONS.some((key) => key in changes && (hasFailed || options[key] !== previous[key]))
-  ) {
-    changeBackend(service, options);
-  }
+  const hasFailed = !!service.status().reason;
+  const choosesAnew = BACKEND_OPTIONS.some(
+    (key) => key in changes && (hasFailed || options[key] !== previous.options[key]),
+  );
+  service.apply({
+    options,
+    preference: choosesAnew ? toPreference(service, options) : previous.preference,
+    onPending: options.keepAwake ? (previous.onPending ?? createKeepAwake()) : undefined,
+  });
 }
 
 export function watchStatus(service: Service, listener: (status: Status) => void): () => void {
   checkFunction(listener, 'listener');
-  if (service.isDisposed) throw new Error(DISPOSED);
-  const listeners = (service.statusListeners ??= new Set());
-  service.onStatus ??= (status) => listeners.forEach((notify) => notify(status));
+  if (service.isDisposed()) throw new Error(DISPOSED);
+  let isSubscribed = true;
   // In a microtask, so that no listener finds the service halfway through a change.
-  const notify = (status: Status): void => {
+  const unsubscribe = service.watch((status) => {
     Promise.resolve()
-      .then(() => listeners.has(notify) && listener(status))
+      .then(() => isSubscribed && listener(status))
       .catch(reportUncaught);
+  });
+  return () => {
+    isSubscribed = false;
+    unsubscribe();
   };
-  listeners.add(notify);
-  return () => void listeners.delete(notify);
-}
-
-export function disposeService(service: Service): void {
-  if (service.isDisposed) return;
-  service.isDisposed = true;
-  service.refusal = DISPOSED;
-  for (const { id } of service.pending()) service.clear(id);
-  service.onPending?.(false);
-  service.stop(DISPOSED);
 }

@@ -1,5 +1,10 @@
 import { aBoolean, aCount, aFunction, hasMethods, oneOf, type Rule } from '../arguments.js';
-import type { Clock } from '../host/clock.js';
+import type { Clock } from '../host/clock-types.js';
+
+/** The DOM's `Worker`, in a project that has those types. */
+type HostWorker = typeof globalThis extends { Worker: { prototype: infer Instance } }
+  ? Instance
+  : object;
 
 /** Options for `configure`, `createTimers` and `install`. `undefined` restores the default. */
 export interface TimersOptions {
@@ -11,7 +16,7 @@ export interface TimersOptions {
   /** Where you serve `wakeful-timers/worker.js`. The object form is a `TrustedScriptURL`. */
   workerUrl?: string | URL | { toString(): string };
   /** Makes a new worker that runs `wakeful-timers/worker.js`. It wins over `workerUrl`. */
-  createWorker?: () => Worker;
+  createWorker?: () => HostWorker;
   /** Holds a Web Lock while timers are pending, so that desktop Chromium does not freeze the page. */
   keepAwake?: boolean;
   /** The most timers that may be pending. Default: 5,000,000. */

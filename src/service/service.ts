@@ -1,183 +1,226 @@
-import workerSource from 'virtual:worker-source';
-import { createScheduler } from '../../worker/scheduler.js';
-import { clockOf, fakeClock, type Clock } from '../host/clock.js';
-import { realm } from '../host/realm.js';
-import { REPORT_IS_REPLY, type Packet } from '../protocol.js';
-import type { Broker, Timer } from './broker.js';
-import { connect } from './connection.js';
-import { createDispatcher, type DispatcherHost } from './dispatcher.js';
+import type { Backend, OnFinish, Timer, TimerOwner } from '../backends/backend.js';
+import { byRank } from '../common/heap.js';
+import { partFor, type IdTable } from '../common/id-table.js';
+import { nextId, realm } from '../host/realm.js';
+import type { HostTimers } from '../host/timers.js';
+import { createChoice, type Preference, type Status } from './choice.js';
 import type { TimersOptions } from './options.js';
 
-/** What a service runs on. The object is replaced, never changed. */
-export interface Status {
-  /** `'idle'` before the first timer, and after `dispose()`. */
-  readonly backend: 'idle' | 'starting' | 'worker' | 'native';
-  /** Why there is no worker, when one was wanted. */
-  readonly reason?: string;
+/** The options, checked. controls.ts makes these, so a bundle that configures nothing is without it. */
+export interface Settings {
+  readonly options: TimersOptions;
+  /** Another object here means another choice of backend. */
+  readonly preference?: Preference;
+  /** Hears whether any timer is pending. */
+  readonly onPending?: (isPending: boolean) => void;
 }
 
-/** What controls.ts sets. A bundle that configures nothing leaves that code out. */
-interface Settings extends DispatcherHost {
-  options?: TimersOptions;
-  isNative?: boolean;
-  createWorker?: () => Worker;
-  /** Takes the place of the fallback. */
-  refuse?: (reason: string) => void;
-  /** While this is set, new timers are refused with it. */
-  refusal?: string;
-  isDisposed?: boolean;
-  statusListeners?: Set<(status: Status) => void>;
-  onStatus?: (status: Status) => void;
-}
+/**
+ * The core behind every timer: the table of those that are pending, from which any backend can be
+ * rebuilt. Where a method takes `timers`, they are the caller's timer functions.
+ */
+export interface Service {
+  status(): Status;
+  settings(): Settings;
+  isDisposed(): boolean;
+  /** Pending timers carry over. Throws if they are left without a backend. */
+  apply(settings: Settings): void;
+  /** Calls the listener during each change of status. Returns its unsubscribe. */
+  watch(listener: (status: Status) => void): () => void;
+  dispose(): void;
 
-/** The core behind every timer: a broker, and the backend that it is attached to. */
-export interface Service
-  extends Settings, Pick<Broker, 'pending' | 'size' | 'find' | 'arm' | 'disarm'> {
-  status: Status;
-  /** Makes a timer that is not yet pending. A `period` above 0 repeats it. */
-  create(callback: () => unknown, period?: number): Timer;
+  /** The backend that a timer would get. It starts nothing. */
+  backendFor(timers?: HostTimers): Backend;
   /** Throws if the service can take no other timer. Starts the backend on first use. */
-  admit(): void;
+  admit(timers?: HostTimers): void;
+  /** Gives a callback to the `wrapCallback` option. */
+  wrap(callback: () => unknown): () => unknown;
+  /** Makes a timer that is not yet pending. A `period` above 0 repeats it. */
+  create(callback: () => unknown, period: number, owner?: TimerOwner, timers?: HostTimers): Timer;
+  /** Moves a timer to the present caller's backend. Without this it stays in its own context. */
+  rebind(timer: Timer, timers?: HostTimers): void;
+  /** Makes a timer pending, or moves its deadline. Both times are on its backend's clock. */
+  arm(timer: Timer, deadline: number, now: number): void;
+  disarm(timer: Timer): void;
+  find(id: number): Timer | undefined;
   /** Disarms the timer with this id, and tells its owner. */
   clear(id: unknown): void;
-  start(): void;
-  /** Ends the backend. Pending timers wait for the next `start`. */
-  stop(reason?: string): void;
+  onFinish: OnFinish;
+
+  /** Until `release`, the timer moves and ends with the pending ones, even while it is not. */
+  hold(timer: Timer): void;
+  release(timer: Timer): void;
+  /** Ends all that was set or held after this id was taken. */
+  endSince(id: number): void;
 }
 
-/** Far above native ids, which count from 1, and still a small integer to the engines. */
-const FIRST_ID = 2 ** 29;
+export const DISPOSED = 'These timers have been disposed.';
 const DEFAULT_MAX_TIMERS = 5e6;
-const MAX_RESTARTS = 2;
-/** Faults this far apart are unrelated, and do not add up over the life of a page. */
-const FAULT_MEMORY = 600_000;
 
 export function createService(): Service {
-  const broker = createDispatcher(() => service);
-  let closeWorker: (() => void) | undefined;
-  let cancelWakeUp: (() => void) | undefined;
-  let sourceUrl: string | undefined;
-  let restarts = 0;
-  let lastFaultAt = 0;
+  const table: IdTable<Timer> = [];
+  /** Each with an id from the moment at which it was held. */
+  const held = new Map<Timer, number>();
+  const listeners = new Set<(status: Status) => void>();
+  const choice = createChoice({ onStatus, onChange: moveAll, onFinish: forget });
+  let size = 0;
+  let status: Status = { backend: 'idle' };
+  let settings: Settings = { options: {} };
+  let isDisposed = false;
 
-  const now = (): number => clockOf(service).now();
+  const find = (id: number): Timer | undefined => partFor(table, id).get(id);
 
-  function setStatus(backend: Status['backend'], reason?: string): void {
-    service.status = reason ? { backend, reason } : { backend };
-    service.onStatus?.(service.status);
+  function everyTimer(): Timer[] {
+    return [...new Set([...table.flatMap((part) => [...part.values()]), ...held.keys()])];
   }
 
-  function closeBackend(): void {
-    closeWorker?.();
-    cancelWakeUp?.();
-    if (sourceUrl) URL.revokeObjectURL(sourceUrl);
-    closeWorker = cancelWakeUp = sourceUrl = undefined;
-    service.now = now;
-    broker.attach();
+  function onStatus(next: Status): void {
+    status = next;
+    for (const listener of listeners) listener(status);
   }
 
-  function runOnHost(): void {
-    const wait: Clock['wait'] = (wake, delay) =>
-      (cancelWakeUp = clockOf(service).wait(wake, delay));
-    // Here a reply comes from inside `send`, which is no place for a callback.
-    const onReport = (report: Packet): void =>
-      report[REPORT_IS_REPLY] ? broker.receive(report) : broker.deliver(report);
-    broker.attach({ offset: 0, send: createScheduler(now, wait, onReport) });
+  function forget(timer: Timer): void {
+    timer.isPending = false;
+    partFor(table, timer.id).delete(timer.id);
+    size--;
+    if (!size) settings.onPending?.(false);
   }
 
-  function fallBack(reason?: string): void {
-    if (reason && service.refuse) return service.refuse(reason);
-    closeBackend();
-    setStatus('native', reason);
-    runOnHost();
+  function disarm(timer: Timer): void {
+    if (!timer.isPending) return;
+    timer.backend.disarm(timer);
+    forget(timer);
   }
 
-  function onBlocked(cause: string): void {
-    const reason = `wakeful-timers: the worker failed: ${cause}. Allow worker-src blob:, or check workerUrl or createWorker.`;
-    fallBack(reason);
-    if (!service.refuse) console.warn(reason);
+  function end(timer: Timer): void {
+    disarm(timer);
+    timer.owner?.onClear();
   }
 
-  function onFailure(cause: string): void {
-    if (now() - lastFaultAt > FAULT_MEMORY) restarts = 0;
-    lastFaultAt = now();
-    if (restarts++ < MAX_RESTARTS) start();
-    else onBlocked(cause);
+  /** Moves timers with the time that each has left, and in their order. */
+  function move(timers: Timer[], target: Backend): void {
+    const readings = new Map<Backend, number>();
+    for (const timer of timers) {
+      const { backend } = timer;
+      if (!readings.has(backend)) readings.set(backend, backend.now());
+      if (timer.isPending) backend.disarm(timer);
+    }
+    const now = target.now();
+    const shiftOf = (timer: Timer): number => now - (readings.get(timer.backend) as number);
+    for (const timer of timers) timer.deadline += shiftOf(timer);
+    for (const timer of timers.sort(byRank)) {
+      const shift = shiftOf(timer);
+      timer.backend = target;
+      if (timer.isPending) target.arm(timer, timer.deadline, now);
+      timer.owner?.onMove?.(shift);
+    }
   }
 
-  function onReady(): void {
-    cancelWakeUp?.();
-    // Looking up `performance` costs Chromium more than reading it, and a worker cannot be faked.
-    const source = performance;
-    service.now = () => source.now();
-    setStatus('worker');
+  function moveAll(target: Backend): void {
+    const stays = (backend: Backend): boolean | undefined =>
+      backend === target || backend.isSimulated || (backend.keepsContext && target.keepsContext);
+    move(
+      everyTimer().filter((timer) => !stays(timer.backend)),
+      target,
+    );
   }
 
-  function start(): void {
-    if (service.isNative) return fallBack();
-    if (fakeClock()) return fallBack('Fake timers are on.');
-    closeBackend();
-    try {
-      // An ability that is missing, unlike a worker that is blocked, deserves no warning.
-      if (!service.createWorker) {
-        if (!Worker) throw new Error();
-        sourceUrl = URL.createObjectURL(new Blob([workerSource], { type: 'text/javascript' }));
+  function endSince(id: number): void {
+    for (const timer of everyTimer()) {
+      if ((held.get(timer) ?? timer.id) > id) end(timer);
+    }
+  }
+
+  return {
+    status: () => status,
+    settings: () => settings,
+    isDisposed: () => isDisposed,
+    backendFor: (timers = globalThis) => choice.backendFor(timers),
+    wrap: (callback) => settings.options.wrapCallback?.(callback) ?? callback,
+    hold: (timer) => void held.set(timer, held.get(timer) ?? nextId()),
+    release: (timer) => void held.delete(timer),
+    onFinish: forget,
+    find,
+    disarm,
+    endSince,
+
+    apply(next) {
+      const previous = settings;
+      settings = next;
+      if (next.onPending !== previous.onPending) {
+        previous.onPending?.(false);
+        next.onPending?.(size > 0);
       }
-    } catch {
-      return fallBack('This host cannot start a Worker.');
-    }
-    try {
-      const worker = service.createWorker?.() ?? new Worker(sourceUrl as string);
-      closeWorker = connect(worker, broker, onReady, onFailure);
-    } catch (error) {
-      return onBlocked(String(error));
-    }
-    setStatus('starting');
-    // The host's timers stand in during the handshake, so that it holds no timer up.
-    if (!service.refuse) runOnHost();
-  }
-
-  const service: Service = {
-    ...broker,
-    status: { backend: 'idle' },
-    now,
-    start,
-
-    stop(reason) {
-      closeBackend();
-      setStatus('idle', reason);
+      if (next.preference === previous.preference) return;
+      choice.reset(next.preference ?? {});
+      if (!size && !held.size) return;
+      const refusal = choice.start(globalThis);
+      choice.moveTimers();
+      if (refusal && size) throw new Error(refusal);
     },
 
-    create: (callback, period = 0) => ({
-      id: (realm().lastId = (realm().lastId ?? FIRST_ID) + 1),
+    watch(listener) {
+      listeners.add(listener);
+      return () => void listeners.delete(listener);
+    },
+
+    dispose() {
+      if (isDisposed) return;
+      isDisposed = true;
+      endSince(0);
+      choice.reset({}, DISPOSED);
+    },
+
+    admit(timers = globalThis) {
+      const limit = settings.options.maxTimers ?? DEFAULT_MAX_TIMERS;
+      if (size >= limit) throw new RangeError(`maxTimers (${limit}) are pending`);
+      const refusal = isDisposed ? DISPOSED : choice.start(timers);
+      if (refusal) throw new Error(refusal);
+    },
+
+    create: (callback, period, owner, timers = globalThis) => ({
+      id: nextId(),
       deadline: Infinity,
-      period,
       index: -1,
-      callback: service.options?.wrapCallback?.(callback) ?? callback,
-      onClear: undefined,
+      period,
+      callback,
+      owner,
+      backend: choice.backendFor(timers),
       isPending: false,
+      hostTimer: undefined,
+      postponedTo: undefined,
       isInOutbox: false,
       isSent: false,
     }),
 
-    admit() {
-      const limit = service.options?.maxTimers ?? DEFAULT_MAX_TIMERS;
-      if (broker.size() >= limit) throw new RangeError(`maxTimers (${limit}) are pending`);
-      if (!service.refusal && service.status.backend === 'idle') start();
-      if (service.refusal) throw new Error(service.refusal);
+    rebind(timer, timers = globalThis) {
+      if (isDisposed) return;
+      choice.start(timers);
+      const backend = choice.backendFor(timers);
+      if (backend !== timer.backend) move([timer], backend);
+    },
+
+    arm(timer, deadline, now) {
+      timer.backend.arm(timer, deadline, now);
+      if (timer.isPending) return;
+      timer.isPending = true;
+      partFor(table, timer.id).set(timer.id, timer);
+      size++;
+      if (size === 1) settings.onPending?.(true);
     },
 
     clear(id) {
-      const timer = typeof id === 'number' && broker.find(id);
-      if (!timer) return;
-      broker.disarm(timer);
-      timer.onClear?.();
+      // In Node, `install()` hands out objects that carry the id.
+      const number = typeof id === 'object' ? (id as { timerId?: unknown } | null)?.timerId : id;
+      const timer = typeof number === 'number' && find(number);
+      if (timer) end(timer);
     },
   };
-  return service;
 }
 
 /** The service behind the top-level functions. Making it starts nothing. */
 export function defaultService(): Service {
-  return (realm<{ service: Service }>().service ??= createService());
+  const slots = realm<{ twoBackendService: Service }>();
+  slots.twoBackendService ??= createService();
+  return slots.twoBackendService;
 }

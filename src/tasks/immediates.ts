@@ -1,5 +1,6 @@
 import { bindArguments } from '../arguments.js';
 import { realm } from '../host/realm.js';
+import { inCallersZone } from '../host/zone.js';
 import { postTask } from './post-task.js';
 
 interface Immediates {
@@ -9,7 +10,9 @@ interface Immediates {
 
 /** Shared, so that the polyfill and an imported copy accept each other's ids. */
 function immediates(): Immediates {
-  return (realm<{ immediates: Immediates }>().immediates ??= { lastId: 0, pending: new Set() });
+  const slots = realm<{ immediates: Immediates }>();
+  slots.immediates ??= { lastId: 0, pending: new Set() };
+  return slots.immediates;
 }
 
 /**
@@ -19,10 +22,13 @@ function immediates(): Immediates {
 export function setImmediate<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   ...args: Args
-): number {
-  const task = bindArguments(callback, args);
+): number;
+export function setImmediate(callback: (value: void) => unknown): number;
+export function setImmediate(callback: () => unknown, ...args: []): number {
+  const task = inCallersZone(bindArguments(callback, args));
   const table = immediates();
-  const id = ++table.lastId;
+  table.lastId++;
+  const id = table.lastId;
   table.pending.add(id);
   postTask(() => table.pending.delete(id) && task());
   return id;

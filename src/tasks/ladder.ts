@@ -6,6 +6,7 @@ import {
   windowMessage,
   type WakeUp,
 } from './providers.js';
+import { watchSource } from './watch.js';
 
 /** A built-in provider. All but `'synchronous'` are the rungs of the ladder, best first. */
 export type ProviderName =
@@ -19,11 +20,14 @@ export type ProviderName =
 /** How a queue gets drained: by a built-in provider, or by a function that will call `drain`. */
 export type Provider = ProviderName | ((drain: () => void) => void);
 
+const watched = (source: WakeUp, listener: () => void): (() => void) | undefined =>
+  watchSource((wake) => source(wake), listener);
+
 const LADDER: Record<ProviderName, WakeUp> = {
   mutationObserver,
   queueMicrotask: microtask,
-  messageChannel,
-  postMessage: windowMessage,
+  messageChannel: (listener) => watched(messageChannel, listener),
+  postMessage: (listener) => watched(windowMessage, listener),
   setTimeout: timeout,
   // Reached by name alone, since every host has the rung before it.
   synchronous: (listener) => listener,

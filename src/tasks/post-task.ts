@@ -1,5 +1,9 @@
-import { hostWait } from '../host/clock.js';
-import { messageChannel, toggleEvent, type WakeUp } from './providers.js';
+import { isBrowser } from '../host/platform.js';
+import { hostWait } from '../host/timers.js';
+import { markedTurn, markTurn } from '../host/turn.js';
+import { messageChannel, toggleEvent } from './providers.js';
+import { createTaskList } from './task-list.js';
+import { watchSource, type OpenSource } from './watch.js';
 
 /**
  * How many callbacks can share one event. The engine drains microtasks after each listener of an
@@ -11,67 +15,76 @@ const WIDE_BACKLOG = 16;
 /** After this many milliseconds an event runs no more callbacks, so that the page can render. */
 const TIME_BUDGET = 4;
 
-interface Task {
-  run: () => void;
-  next: Task | undefined;
-}
-
-let first: Task | undefined;
-let last: Task | undefined;
-let backlog = 0;
+const tasks = /* @__PURE__ */ createTaskList();
 /** How many tasks the current event may still run. Tasks posted during an event wait for the next. */
 let allowance = 0;
 let startedAt = 0;
-let isRequested = false;
-let narrow: (() => void) | undefined;
-let wide: (() => void) | undefined;
-
-function request(): void {
-  if (isRequested) return;
-  isRequested = true;
-  (backlog < WIDE_BACKLOG ? narrow : (wide ??= open(LANES)))?.();
-}
+/** False once microtasks were seen not to drain between listeners, as under Zone.js or in jsdom. */
+let canShareEvents = true;
+let request: (() => void) | undefined;
 
 function runNext(): void {
-  const { run, next } = first as Task;
-  first = next;
-  if (!first) last = undefined;
+  const run = tasks.shift();
   allowance--;
-  if (--backlog) request();
-  run();
+  if (tasks.size) request?.();
+  run?.();
 }
 
-function beginEvent(): void {
-  isRequested = false;
-  allowance = backlog;
-  if (backlog > 1) startedAt = Date.now();
-  if (backlog) runNext();
+function runFirstLane(): void {
+  allowance = tasks.size;
+  if (allowance > 1) startedAt = Date.now();
+  runNext();
 }
 
-function open(lanes: number): (() => void) | undefined {
-  // Each lane needs a function of its own: a target ignores a listener that it already has.
-  const others = Array.from({ length: lanes - 1 }, () => () => {
-    if (allowance > 0 && Date.now() - startedAt < TIME_BUDGET) runNext();
-  });
-  const listen = (wakeUp: WakeUp): (() => void) | undefined => wakeUp(beginEvent, ...others);
-  return listen(toggleEvent) ?? listen(messageChannel);
+function runLaterLane(): void {
+  if (allowance <= 0) return;
+  if (markedTurn()) {
+    canShareEvents = false;
+  } else if (Date.now() - startedAt < TIME_BUDGET) {
+    markTurn();
+    runNext();
+  }
+}
+
+/** A source that keeps failing is replaced by one of the other kind. */
+const openLanes: OpenSource = (wake, replacements) => {
+  function open(lanes: number): (() => void) | undefined {
+    const begin = (): void => {
+      // An event that `wake` turns away must not use what is left of an earlier one's allowance.
+      allowance = 0;
+      wake();
+    };
+    // Each lane needs a function of its own: a target ignores a listener that it already has.
+    const others = Array.from({ length: lanes - 1 }, () => () => runLaterLane());
+    const toggle = replacements % 2 ? undefined : toggleEvent(begin, ...others);
+    return toggle ?? messageChannel(begin, ...others);
+  }
+
+  const narrow = open(1);
+  let wide: (() => void) | undefined;
+  if (!narrow) return undefined;
+  return () => {
+    if (tasks.size < WIDE_BACKLOG || !canShareEvents) return narrow();
+    wide ??= open(LANES);
+    wide?.();
+  };
+};
+
+/** Node's own `setImmediate` has this mark, which tells it from ours and from other polyfills. */
+function hasNativeImmediate(): boolean {
+  return (
+    typeof setImmediate === 'function' && Symbol.for('nodejs.util.promisify.custom') in setImmediate
+  );
 }
 
 /** Runs `run` in a later task, first in, first out, unclamped and unthrottled. */
 export function postTask(run: () => void): void {
-  // Node's own `setImmediate` has this mark, which tells it from ours and from other polyfills.
-  if (
-    !narrow &&
-    typeof setImmediate === 'function' &&
-    Symbol.for('nodejs.util.promisify.custom') in setImmediate
-  ) {
-    setImmediate(run);
-  } else if ((narrow ??= open(1))) {
-    const task = { run, next: undefined };
-    last = last ? (last.next = task) : (first = task);
-    backlog++;
-    request();
-  } else {
-    hostWait(run, 0);
+  if (!request) {
+    // On a server each task is one of the host's, and so stays with its request.
+    if (hasNativeImmediate()) return void setImmediate(run);
+    if (isBrowser()) request = watchSource(openLanes, runFirstLane);
+    if (!request) return void hostWait(run, 0);
   }
+  tasks.push(run);
+  request();
 }

@@ -1,4 +1,5 @@
-import { hostWait } from '../host/clock.js';
+import { hostWait } from '../host/timers.js';
+import { outsideZones } from '../host/zone.js';
 
 /**
  * A way to be called back later. Given listeners, it returns a function that asks for one call of
@@ -10,10 +11,9 @@ export type WakeUp = (...listeners: [() => void, ...(() => void)[]]) => (() => v
 export const mutationObserver: WakeUp = (listener) => {
   if (typeof MutationObserver !== 'function' || typeof document !== 'object') return undefined;
   const node = document.createTextNode('');
-  let flip = 0;
-  new MutationObserver(() => listener()).observe(node, { characterData: true });
+  outsideZones(() => new MutationObserver(() => listener()).observe(node, { characterData: true }));
   return () => {
-    node.data = `${(flip ^= 1)}`;
+    node.data = node.data ? '' : '.';
   };
 };
 
@@ -29,8 +29,11 @@ export const toggleEvent: WakeUp = (...listeners) => {
   const details = document.createElement('details');
   // An XML document has no such element, and an imitated DOM may fire the event synchronously.
   let isUsable = 'open' in details;
-  details.ontoggle = () => (isUsable = false);
+  details.ontoggle = () => {
+    isUsable = false;
+  };
   details.open = true;
+  details.ontoggle = null;
   if (!isUsable) return undefined;
   for (const listener of listeners) details.addEventListener('toggle', listener);
   return () => {
@@ -52,22 +55,16 @@ export const messageChannel: WakeUp = (...listeners) => {
   };
 };
 
-let postToWindow: ((listener: () => void) => void) | undefined;
+/** The listeners whose message is under way, each under a text that only this module knows. */
+const awaited = /* @__PURE__ */ new Map<unknown, () => void>();
 
-function listenToWindow(): (listener: () => void) => void {
-  const token = `wakeful-timers ${Math.random()}`;
-  const waiting: (() => void)[] = [];
-  const receive = (event: MessageEvent): void => {
-    if (event.source !== window || event.data !== token) return;
-    // This hides it from the page's later listeners. Chromium tells earlier ones first regardless.
-    event.stopImmediatePropagation();
-    waiting.shift()?.();
-  };
-  window.addEventListener('message', receive, true);
-  return (listener) => {
-    waiting.push(listener);
-    window.postMessage(token, '*');
-  };
+function receiveFromWindow(event: MessageEvent): void {
+  const listener = awaited.get(event.data);
+  if (event.source !== window || !listener) return;
+  // This hides it from the page's later listeners. Chromium tells earlier ones first regardless.
+  event.stopImmediatePropagation();
+  awaited.delete(event.data);
+  listener();
 }
 
 export const windowMessage: WakeUp = (listener) => {
@@ -75,8 +72,15 @@ export const windowMessage: WakeUp = (listener) => {
   if (typeof window !== 'object' || !window.postMessage || !('isSecureContext' in window)) {
     return undefined;
   }
-  const post = (postToWindow ??= listenToWindow());
-  return () => post(listener);
+  // Added again before each message, because `document.open()` removes the window's listeners.
+  const listen = (): void => window.addEventListener('message', receiveFromWindow, true);
+  listen();
+  return () => {
+    const token = `wakeful-timers ${Math.random()}`;
+    listen();
+    awaited.set(token, listener);
+    window.postMessage(token, '*');
+  };
 };
 
 export const timeout: WakeUp = (listener) => () => void hostWait(listener, 0);

@@ -1,6 +1,8 @@
 import { aBoolean, aFunction, bindArguments, checkOptions } from '../arguments.js';
+import { markTurn } from '../host/turn.js';
 import { reportTo } from '../host/uncaught.js';
 import { openProvider, type Provider } from './ladder.js';
+import { createTaskList } from './task-list.js';
 
 /** Options for `createTaskQueue`. */
 export interface TaskQueueOptions {
@@ -19,6 +21,7 @@ export interface TaskQueue {
   readonly held: boolean;
   /** Adds a task. One added during a drain joins that drain. */
   enqueue<Args extends unknown[]>(callback: (...args: Args) => unknown, ...args: Args): void;
+  enqueue(callback: (value: void) => unknown): void;
   /** Holds back every task that has not started, even if its drain is under way. */
   hold(): void;
   /** Lifts the hold, and asks the provider for a drain. */
@@ -27,11 +30,6 @@ export interface TaskQueue {
   flush(): void;
   /** Changes the provider, or goes back to the default. If it throws, nothing has changed. */
   setProvider(provider?: Provider): void;
-}
-
-interface Task {
-  callback: () => unknown;
-  next: Task | undefined;
 }
 
 /**
@@ -45,9 +43,7 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
   checkOptions(options, { provider: ['', () => true], held: aBoolean, onError: aFunction });
   const { onError } = options;
   let { held = false } = options;
-  let first: Task | undefined;
-  let last: Task | undefined;
-  let size = 0;
+  const tasks = createTaskList();
   let isRequested = false;
   let isDraining = false;
   let request = openProvider(options.provider, onWakeUp);
@@ -55,13 +51,10 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
   function drain(despiteHold: boolean): void {
     if (isDraining) return;
     isDraining = true;
-    while (first && (despiteHold || !held)) {
-      const { callback, next } = first;
-      first = next;
-      if (!next) last = undefined;
-      size--;
+    markTurn();
+    while (tasks.size && (despiteHold || !held)) {
       try {
-        callback();
+        tasks.shift()?.();
       } catch (error) {
         reportTo(onError, error);
       }
@@ -75,7 +68,7 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
   }
 
   function requestDrain(): void {
-    if (isRequested || isDraining || held || !first) return;
+    if (isRequested || isDraining || held || !tasks.size) return;
     isRequested = true;
     try {
       request();
@@ -88,15 +81,13 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
 
   return {
     get size() {
-      return size;
+      return tasks.size;
     },
     get held() {
       return held;
     },
-    enqueue(callback, ...args) {
-      const task: Task = { callback: bindArguments(callback, args), next: undefined };
-      last = last ? (last.next = task) : (first = task);
-      size++;
+    enqueue(callback: () => unknown, ...args: []) {
+      tasks.push(bindArguments(callback, args));
       requestDrain();
     },
     hold() {
@@ -121,6 +112,9 @@ let defaultQueue: TaskQueue | undefined;
 export function nextTick<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   ...args: Args
-): void {
-  (defaultQueue ??= createTaskQueue()).enqueue(callback, ...args);
+): void;
+export function nextTick(callback: (value: void) => unknown): void;
+export function nextTick(callback: () => unknown, ...args: []): void {
+  defaultQueue ??= createTaskQueue();
+  defaultQueue.enqueue(callback, ...args);
 }

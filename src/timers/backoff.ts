@@ -46,8 +46,13 @@ function delays(sequence: Sequence, options: BackoffOptions): Iterable<number> {
         let term = n > maxAttempts ? last : sequence(n, last, beforeLast);
         // The first delay is never past the limit, so that a series is never empty.
         if (n > maxAttempts || (atLimit && n > 1 && term * unit > maxDelay)) {
-          if (atLimit === 'restart') term = sequence((n = 1), 0, (last = 0));
-          else if (atLimit !== 'hold') return;
+          if (atLimit === 'restart') {
+            n = 1;
+            last = 0;
+            term = sequence(n, 0, 0);
+          } else if (atLimit !== 'hold') {
+            return;
+          }
         }
         [beforeLast, last] = [last, term];
         yield Math.min(term * unit, maxDelay) * (1 - jitter * Math.random());

@@ -1,5 +1,6 @@
 import { bindArguments, toDelay } from '../arguments.js';
-import type { Timer } from '../service/broker.js';
+import type { Timer, TimerOwner } from '../backends/backend.js';
+import type { HostTimers } from '../host/timers.js';
 import type { Service } from '../service/service.js';
 
 /** Repeating any faster could fill the page with ticks. */
@@ -12,13 +13,18 @@ export function startTimer<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   delay: unknown,
   args: Args,
+  owner?: TimerOwner,
+  timers?: HostTimers,
 ): Timer {
   const task = bindArguments(callback, args);
   const wait = toDelay(delay);
+  const period = repeats ? Math.max(wait, SHORTEST_PERIOD) : 0;
   // Read first, so that the time it takes to start the worker counts toward the delay.
-  const deadline = service.now() + wait;
-  service.admit();
-  const timer = service.create(task, repeats ? Math.max(wait, SHORTEST_PERIOD) : 0);
-  service.arm(timer, deadline);
+  const expected = service.backendFor(timers);
+  const calledAt = expected.now();
+  service.admit(timers);
+  const timer = service.create(service.wrap(task), period, owner, timers);
+  const now = timer.backend === expected ? calledAt : timer.backend.now();
+  service.arm(timer, now + wait, now);
   return timer;
 }

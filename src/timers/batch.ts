@@ -9,8 +9,9 @@ import {
   hasMethods,
 } from '../arguments.js';
 import { reportUncaught } from '../host/uncaught.js';
-import type { Service } from '../service/service.js';
-import { sleepOn, untilAborted } from './promises.js';
+import { DISPOSED, type Service } from '../service/service.js';
+import { startTimer } from './basic.js';
+import { untilAborted } from './promises.js';
 
 /** Told to `onProgress` as each item settles. */
 export interface BatchProgress<Value> {
@@ -34,6 +35,22 @@ export interface BatchOptions<Value> {
   onProgress?: (progress: BatchProgress<Value>) => void;
 }
 
+/** The most items that are read from an iterable which does not tell its size. It may be endless. */
+const MOST_UNSIZED_ITEMS = 5_000_000;
+
+function readItems<Item>(items: Iterable<Item>): Item[] {
+  const { length, size } = items as { length?: unknown; size?: unknown };
+  if (typeof (length ?? size) === 'number') return [...items];
+  const list: Item[] = [];
+  for (const item of items) {
+    if (list.length === MOST_UNSIZED_ITEMS) {
+      throw new RangeError(`items has no length or size, and goes past ${MOST_UNSIZED_ITEMS}`);
+    }
+    list.push(item);
+  }
+  return list;
+}
+
 export function batchOn<Item, Value>(
   service: Service,
   items: Iterable<Item>,
@@ -53,12 +70,21 @@ export function batchOn<Item, Value>(
   if (slab && concurrency)
     throw new TypeError('options.slab and options.concurrency exclude each other');
 
-  const list = [...items];
+  let list: Item[];
+  try {
+    list = signal?.aborted || service.isDisposed() ? [] : readItems(items);
+  } catch (error) {
+    if (error instanceof RangeError) return Promise.reject(error);
+    throw error;
+  }
   const total = list.length;
   const results = new Array<PromiseSettledResult<Value>>(total);
+  const pauses = new Set<number>();
   let started = 0;
   let done = 0;
-  const hasMore = (): boolean => started < total && !signal?.aborted;
+  let isOver = false;
+  let fail: (reason: unknown) => void;
+  const hasMore = (): boolean => started < total && !isOver && !signal?.aborted;
 
   async function runItem(index: number): Promise<void> {
     let result: PromiseSettledResult<Value>;
@@ -70,10 +96,19 @@ export function batchOn<Item, Value>(
     results[index] = result;
     done++;
     try {
-      if (!signal?.aborted) onProgress?.({ index, result, done, total });
+      if (!isOver) onProgress?.({ index, result, done, total });
     } catch (error) {
       reportUncaught(error);
     }
+  }
+
+  async function takePause(): Promise<void> {
+    let id = 0;
+    await new Promise<void>((resolve) => {
+      id = startTimer(service, false, resolve, pause, []).id;
+      pauses.add(id);
+    });
+    pauses.delete(id);
   }
 
   // Slabs are one lane that takes many items at a time. A concurrency limit is many lanes of one.
@@ -82,26 +117,37 @@ export function batchOn<Item, Value>(
     while (hasMore()) {
       const running: Promise<void>[] = [];
       while (running.length < laneWidth && hasMore()) running.push(runItem(started++));
-      await Promise.all(running);
-      if (pause && hasMore())
-        await sleepOn(service, pause, { signal: pauses.signal }).catch(onPauseCut);
+      // One by one, because V8's `Promise.all` takes no more than two million.
+      for (const item of running) await item;
+      if (pause && hasMore()) await takePause();
     }
   }
 
-  // A lane may be in a pause when the others finish the last items. That must not delay the result.
-  const pauses = new AbortController();
-  function onPauseCut(reason: unknown): void {
-    if (!pauses.signal.aborted) throw reason;
+  // Never armed. The service holds it, and so can end the batch while no pause is pending.
+  const tie = service.create(() => undefined, 0, { onClear });
+  function onClear(): void {
+    if (service.isDisposed()) fail(new Error(DISPOSED));
+    else end();
+  }
+
+  function end(): void {
+    isOver = true;
+    service.release(tie);
+    // A lane may be in a pause when the others finish the last items. That must not delay the result.
+    for (const id of pauses) service.clear(id);
   }
 
   return untilAborted(
     signal,
     (resolve, reject) => {
+      fail = reject;
+      if (service.isDisposed()) return onClear();
+      service.hold(tie);
       if (!total) resolve(results);
       for (let lane = Math.min(concurrency ?? 1, total); lane > 0; lane--) {
         runLane().then(() => done === total && resolve(results), reject);
       }
     },
-    () => pauses.abort(),
+    end,
   );
 }

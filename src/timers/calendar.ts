@@ -1,78 +1,101 @@
-import { place, remove, type HeapNode } from '../../worker/heap.js';
-import { bindArguments } from '../arguments.js';
-import { clockOf, fakeClock } from '../host/clock.js';
-import type { Timer } from '../service/broker.js';
-import type { Service } from '../service/service.js';
+import type { Backend } from '../backends/backend.js';
+import { WALL_JUMP } from '../common/protocol.js';
 
-/** The wall clock can jump, and runs on in a sleep that stops the monotonic one. No event tells. */
-const WALL_CHECK_PERIOD = 1000;
-
-/** Its `deadline` is a date. Its timer is pending, but has no deadline until the date has come. */
-interface Appointment extends HeapNode {
-  timer: Timer;
+/** Something that waits for a date. */
+export interface Appointment {
+  readonly id: number;
+  /** The date, in milliseconds since the epoch. */
+  readonly date: number;
+  /** When its timer next fires. */
+  nextLook(): number;
+  /** Arms its timer anew, by the calendar's present reckoning. */
+  plan(): void;
+  /** Its place among the dates that a jump has passed, where each must wake by itself. */
+  turn?: { at: number; after: Appointment | undefined };
 }
 
-type Calendar = (timer: Timer, date: number) => void;
+/** Between the turns of two dates. Less would leave their order to the host's rounding. */
+const TURN = 1;
+/** A date gives up on an earlier one after this long, since that one's request may have ended. */
+const TURN_PATIENCE = 1000;
 
-const calendars = new WeakMap<Service, Calendar>();
+const calendars = new WeakMap<Backend, Calendar>();
 
-/** All of a service's dates share one timer, which watches the wall clock for the earliest. */
-function createCalendar(service: Service): Calendar {
-  const appointments: Appointment[] = [];
-  const watcher = service.create(review);
-  let lastAddedAt = 0;
-  let stopListening: (() => void) | undefined;
+/**
+ * The dates that wait on one backend. They are plain timers, at deadlines that all follow from one
+ * reckoning of the wall clock, and so keep their order. When the wall clock jumps, they are moved.
+ */
+export class Calendar {
+  private readonly appointments = new Set<Appointment>();
+  /** The wall clock less the monotonic one. */
+  private epoch = 0;
+  private stopListening: (() => void) | undefined;
 
-  function review(): void {
-    const clock = clockOf(service);
-    const wallNow = clock.wallNow();
-    const now = service.now();
-    let first;
-    while ((first = appointments[0]) && first.deadline <= wallNow) {
-      remove(appointments, first);
-      // Backdated, so that dates which passed in one sleep keep their order.
-      service.arm(first.timer, now - (wallNow - first.deadline));
+  private constructor(readonly backend: Backend) {}
+
+  static of(backend: Backend): Calendar {
+    const calendar = calendars.get(backend) ?? new Calendar(backend);
+    calendars.set(backend, calendar);
+    return calendar;
+  }
+
+  deadlineOf(date: number): number {
+    return date - this.epoch;
+  }
+
+  add(appointment: Appointment): void {
+    if (this.appointments.size) {
+      this.reviewIfMoved();
+    } else {
+      this.epoch = this.readEpoch();
+      this.stopListening = this.backend.onWallJump?.(() => this.review());
     }
-    stopListening?.();
-    stopListening = first && clock.onWallJump?.(review);
-    // A test that advances fake timers by a month should not have to step through every second.
-    const period = Math.max(WALL_CHECK_PERIOD, fakeClock() ? (now - lastAddedAt) / 100 : 0);
-    const longestWait = stopListening ? Infinity : period;
-    if (first) service.arm(watcher, now + Math.min(first.deadline - wallNow, longestWait));
-    else service.disarm(watcher);
+    this.appointments.add(appointment);
   }
 
-  return (timer, date) => {
-    // A past date means now. Backdated, a chain of them would keep every other timer waiting.
-    const deadline = Math.max(date, clockOf(service).wallNow());
-    const appointment = { id: timer.id, deadline, index: -1, timer };
-    timer.onClear = () => {
-      remove(appointments, appointment);
-      review();
-    };
-    lastAddedAt = service.now();
-    service.arm(timer, Infinity);
-    place(appointments, appointment);
-    review();
-  };
-}
-
-export function startTimerAt<Args extends unknown[]>(
-  service: Service,
-  callback: (...args: Args) => unknown,
-  date: Date | number,
-  args: Args,
-): Timer {
-  const task = bindArguments(callback, args);
-  // Not `instanceof`, which fails for a Date from another frame.
-  const time: unknown = typeof date === 'object' ? date?.getTime?.() : date;
-  if (typeof time !== 'number' || Number.isNaN(time)) {
-    throw new TypeError('date must be a valid Date, or a number of milliseconds since the epoch');
+  delete(appointment: Appointment): void {
+    appointment.turn = undefined;
+    if (this.appointments.delete(appointment) && !this.appointments.size) this.stopListening?.();
   }
-  service.admit();
-  const calendar = calendars.get(service) ?? createCalendar(service);
-  calendars.set(service, calendar);
-  const timer = service.create(task);
-  calendar(timer, time);
-  return timer;
+
+  /** Reviews, if the wall clock has moved by more than its rounding. Tells whether it did. */
+  reviewIfMoved(): boolean {
+    const change = Math.abs(this.readEpoch() - this.epoch);
+    if (change <= 1 || this.backend.isClockNoise?.(change - 1)) return false;
+    this.review();
+    return true;
+  }
+
+  /** Reckons anew, and moves the dates to match. */
+  review(): void {
+    const before = this.epoch;
+    this.epoch = this.readEpoch();
+    const { keepsContext } = this.backend;
+    if (keepsContext && this.epoch - before <= WALL_JUMP) return;
+    const inOrder = [...this.appointments].sort((a, b) => a.date - b.date || a.id - b.id);
+    if (keepsContext) this.lineUp(inOrder);
+    else for (const appointment of inOrder) appointment.plan();
+  }
+
+  /** When a date that has come must look again for its turn, or nothing if it may fire. */
+  nextTry({ turn }: Appointment, now: number): number | undefined {
+    const mustWait = turn?.after?.turn && now < turn.at + TURN_PATIENCE;
+    return mustWait ? Math.max(turn.at, now + TURN) : undefined;
+  }
+
+  /** No timer may re-arm another here, so the dates that have passed are given turns instead. */
+  private lineUp(inOrder: Appointment[]): void {
+    const wallNow = this.backend.wallNow();
+    let at = this.backend.now();
+    let after: Appointment | undefined;
+    for (const appointment of inOrder.filter(({ date }) => date <= wallNow)) {
+      at = Math.max(at + TURN, appointment.nextLook());
+      appointment.turn = { at, after };
+      after = appointment;
+    }
+  }
+
+  private readEpoch(): number {
+    return this.backend.wallNow() - this.backend.now();
+  }
 }

@@ -1,15 +1,18 @@
 import { disposeSymbol } from '../host/dispose.js';
-import { configureService, disposeService, watchStatus } from '../service/controls.js';
+import { configureService, watchStatus } from '../service/controls.js';
 import type { TimersOptions } from '../service/options.js';
 import { createService } from '../service/service.js';
 import { startTimer } from './basic.js';
 import { batchOn } from './batch.js';
-import { startTimerAt } from './calendar.js';
+import { Countdown, type CountdownOptions } from './countdown.js';
+import { startTimerAt } from './date-alarm.js';
 import type * as defaults from './default-timers.js';
+import type { IntervalOptions } from './interval-types.js';
 import { Interval } from './interval.js';
 import { sleepOn, withTimeoutOn } from './promises.js';
-import { limitRate } from './rate.js';
-import { Timeout } from './timeout.js';
+import { debounceOn, throttleOn } from './rate.js';
+import type { Schedule } from './schedule.js';
+import { Timeout, type TimeoutOptions } from './timeout.js';
 
 /** The top-level timer functions, on a service of their own. They work detached. */
 export interface Timers extends Disposable {
@@ -20,6 +23,7 @@ export interface Timers extends Disposable {
   setTimeoutAt: typeof defaults.setTimeoutAt;
   timeout: typeof defaults.timeout;
   interval: typeof defaults.interval;
+  countdown: typeof defaults.countdown;
   sleep: typeof defaults.sleep;
   withTimeout: typeof defaults.withTimeout;
   debounce: typeof defaults.debounce;
@@ -28,7 +32,7 @@ export interface Timers extends Disposable {
   configure: typeof defaults.configure;
   status: typeof defaults.status;
   onStatusChange: typeof defaults.onStatusChange;
-  /** Clears every pending timer and ends the worker. Setting a timer afterwards throws. */
+  /** Ends every timer, handle and batch that it made, and the worker. Setting a timer afterwards throws. */
   dispose: () => void;
 }
 
@@ -43,25 +47,29 @@ export interface Timers extends Disposable {
 export function createTimers(options: TimersOptions = {}): Timers {
   const service = createService();
   configureService(service, options);
-  const clear = (id?: number | null): void => service.clear(id);
-  const dispose = (): void => disposeService(service);
+  const { clear, dispose, status } = service;
   return {
     setTimeout: (callback: () => unknown, delay?: number, ...args: []) =>
       startTimer(service, false, callback, delay, args).id,
-    setInterval: (callback, delay, ...args) => startTimer(service, true, callback, delay, args).id,
+    setInterval: (callback: () => unknown, delay?: number, ...args: []) =>
+      startTimer(service, true, callback, delay, args).id,
     clearTimeout: clear,
     clearInterval: clear,
     setTimeoutAt: (callback: () => unknown, date: Date | number, ...args: []) =>
-      startTimerAt(service, callback, date, args).id,
-    timeout: (...args) => new Timeout(service, ...args),
-    interval: (...args) => new Interval(service, ...args),
+      startTimerAt(service, callback, date, args),
+    timeout: (callback: () => unknown, delay?: number, settings?: TimeoutOptions) =>
+      new Timeout(service, callback, delay, settings),
+    interval: (callback: unknown, schedule: Schedule, settings?: IntervalOptions) =>
+      new Interval(service, callback as () => unknown, schedule, settings),
+    countdown: (callback: unknown, date: Date | number, settings?: CountdownOptions) =>
+      new Countdown(service, callback as () => unknown, date, settings),
     sleep: (...args) => sleepOn(service, ...args),
     withTimeout: (...args) => withTimeoutOn(service, ...args),
-    debounce: (callback, delay) => limitRate(service, 'debounce', callback, delay),
-    throttle: (callback, delay) => limitRate(service, 'throttle', callback, delay),
+    debounce: (...args) => debounceOn(service, ...args),
+    throttle: (...args) => throttleOn(service, ...args),
     batch: (...args) => batchOn(service, ...args),
     configure: (changes) => configureService(service, changes),
-    status: () => service.status,
+    status,
     onStatusChange: (listener) => watchStatus(service, listener),
     dispose,
     [disposeSymbol]: dispose,

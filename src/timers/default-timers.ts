@@ -1,13 +1,26 @@
 import { configureService, watchStatus } from '../service/controls.js';
 import type { TimersOptions } from '../service/options.js';
-import { defaultService, type Status } from '../service/service.js';
+import type { Status } from '../service/choice.js';
+import { defaultService } from '../service/service.js';
 import { startTimer } from './basic.js';
 import { batchOn, type BatchOptions } from './batch.js';
-import { startTimerAt } from './calendar.js';
+import {
+  Countdown,
+  type CountdownHandle,
+  type CountdownOptions,
+  type CountdownTick,
+} from './countdown.js';
+import { startTimerAt } from './date-alarm.js';
 import type { IntervalHandle, IntervalOptions } from './interval-types.js';
 import { Interval } from './interval.js';
 import { sleepOn, withTimeoutOn, type AbortOptions } from './promises.js';
-import { limitRate, type RateLimited } from './rate.js';
+import {
+  debounceOn,
+  throttleOn,
+  type DebounceOptions,
+  type RateLimited,
+  type ThrottleOptions,
+} from './rate.js';
 import type { Schedule, Tick } from './schedule.js';
 import { Timeout, type TimeoutHandle, type TimeoutOptions } from './timeout.js';
 
@@ -28,12 +41,14 @@ export function setInterval<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   delay?: number,
   ...args: Args
-): number {
+): number;
+export function setInterval(callback: (value: void) => unknown, delay?: number): number;
+export function setInterval(callback: () => unknown, delay?: number, ...args: []): number {
   return startTimer(defaultService(), true, callback, delay, args).id;
 }
 
 /** Cancels the timer with this id, of whatever kind. Any other value is ignored. */
-export function clearTimeout(id?: number | null): void {
+export function clearTimeout(id?: number | { [Symbol.toPrimitive](): number } | null): void {
   defaultService().clear(id);
 }
 
@@ -51,7 +66,7 @@ export function setTimeoutAt<Args extends unknown[]>(
 ): number;
 export function setTimeoutAt(callback: (value: void) => unknown, date: Date | number): number;
 export function setTimeoutAt(callback: () => unknown, date: Date | number, ...args: []): number {
-  return startTimerAt(defaultService(), callback, date, args).id;
+  return startTimerAt(defaultService(), callback, date, args);
 }
 
 /**
@@ -61,6 +76,16 @@ export function setTimeoutAt(callback: () => unknown, date: Date | number, ...ar
  * const idle = timeout(logOut, 60_000);
  * addEventListener('keydown', () => idle.reschedule());
  */
+export function timeout(
+  callback: () => unknown,
+  delay?: number,
+  options?: TimeoutOptions,
+): TimeoutHandle;
+export function timeout(
+  callback: (value: void) => unknown,
+  delay?: number,
+  options?: TimeoutOptions,
+): TimeoutHandle;
 export function timeout(
   callback: () => unknown,
   delay?: number,
@@ -80,8 +105,48 @@ export function interval(
   callback: (tick: Tick) => unknown,
   schedule: Schedule,
   options?: IntervalOptions,
+): IntervalHandle;
+export function interval(
+  callback: (value: void) => unknown,
+  schedule: Schedule,
+  options?: IntervalOptions,
+): IntervalHandle;
+export function interval(
+  callback: (tick: Tick & void) => unknown,
+  schedule: Schedule,
+  options?: IntervalOptions,
 ): IntervalHandle {
-  return new Interval(defaultService(), callback, schedule, options);
+  return new Interval(defaultService(), callback as (tick: Tick) => unknown, schedule, options);
+}
+
+/**
+ * Counts down to a date on the wall clock. It calls back at the start, and then each time that the
+ * time left, rounded up to the step, changes.
+ *
+ * @example
+ * countdown(({ remaining }) => show(remaining / 1000), auction.endsAt);
+ */
+export function countdown(
+  callback: (tick: CountdownTick) => unknown,
+  date: Date | number,
+  options?: CountdownOptions,
+): CountdownHandle;
+export function countdown(
+  callback: (value: void) => unknown,
+  date: Date | number,
+  options?: CountdownOptions,
+): CountdownHandle;
+export function countdown(
+  callback: (tick: CountdownTick & void) => unknown,
+  date: Date | number,
+  options?: CountdownOptions,
+): CountdownHandle {
+  return new Countdown(
+    defaultService(),
+    callback as (tick: CountdownTick) => unknown,
+    date,
+    options,
+  );
 }
 
 /** Resolves after `delay` ms. */
@@ -108,16 +173,18 @@ export function withTimeout<Value>(
 export function debounce<Args extends unknown[], This>(
   callback: (this: This, ...args: Args) => unknown,
   delay?: number,
+  options?: DebounceOptions,
 ): RateLimited<Args, This> {
-  return limitRate(defaultService(), 'debounce', callback, delay);
+  return debounceOn(defaultService(), callback, delay, options);
 }
 
 /** Makes the first call at once, and then the latest call at most every `delay` ms. */
 export function throttle<Args extends unknown[], This>(
   callback: (this: This, ...args: Args) => unknown,
   delay?: number,
+  options?: ThrottleOptions,
 ): RateLimited<Args, This> {
-  return limitRate(defaultService(), 'throttle', callback, delay);
+  return throttleOn(defaultService(), callback, delay, options);
 }
 
 /**
@@ -142,7 +209,7 @@ export function configure(options: TimersOptions): void {
 
 /** What the timers run on. It gives the same object until that changes. */
 export function status(): Status {
-  return defaultService().status;
+  return defaultService().status();
 }
 
 /** Calls the listener, in a microtask, after each change of status. Returns its unsubscribe. */

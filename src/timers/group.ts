@@ -1,4 +1,4 @@
-import { BaseHandle, isActive, type Handle } from './handle.js';
+import { BaseHandle, isActive, type Handle, type Watcher } from './handle.js';
 
 /** What `group` returns. Its state is `'running'`, `'paused'` or `'cleared'`. */
 export interface Group extends Handle {
@@ -21,23 +21,33 @@ function asMember(member: Handle): BaseHandle {
   throw new TypeError('member must be a handle from timeout(), interval() or group()');
 }
 
+/** Not `instanceof`, as above. */
+function isGroup(handle: BaseHandle): handle is HandleGroup {
+  return 'changeTo' in handle;
+}
+
+const CONTROLS = { paused: 'pause', running: 'resume', cleared: 'clear' } as const;
+type GroupState = keyof typeof CONTROLS;
+
+/** Nested groups are walked with a list, never by recursion, so that any depth works. */
 class HandleGroup extends BaseHandle implements Group {
   /** Only the active members. A finished one is not kept; it joins again if it is restarted. */
   private readonly members = new Set<BaseHandle>();
 
-  private readonly track = (member: BaseHandle): void => {
+  private readonly track: Watcher = (member) => {
     if (!isActive(member.state)) {
       this.members.delete(member);
     } else if (!this.members.has(member)) {
       this.members.add(member);
-      if (this.state === 'paused') member.pause();
-      if (this.state === 'cleared') member.clear();
+      if (this.current === 'paused') member.pause();
+      if (this.current === 'cleared') member.clear();
     }
   };
 
   constructor() {
     super();
-    this.state = 'running';
+    this.current = 'running';
+    this.track.group = this;
   }
 
   get size(): number {
@@ -46,9 +56,9 @@ class HandleGroup extends BaseHandle implements Group {
 
   add<Member extends Handle>(member: Member): Member {
     const handle = asMember(member);
-    if (HandleGroup.reaches(handle, this))
-      throw new TypeError('member must not contain this group');
-    (handle.watchers ??= new Set()).add(this.track);
+    if (this.isWithin(handle)) throw new TypeError('member must not contain this group');
+    handle.watchers ??= new Set();
+    handle.watchers.add(this.track);
     this.track(handle);
     return member;
   }
@@ -60,27 +70,54 @@ class HandleGroup extends BaseHandle implements Group {
   }
 
   pause(): void {
-    this.apply('paused', 'pause');
+    this.apply('paused');
   }
 
   resume(): void {
-    this.apply('running', 'resume');
+    this.apply('running');
   }
 
   clear(): void {
-    this.apply('cleared', 'clear');
+    this.apply('cleared');
   }
 
-  private static reaches(handle: BaseHandle, target: BaseHandle): boolean {
-    const { members = [] } = handle as unknown as { members?: Set<BaseHandle> };
-    return handle === target || [...members].some((member) => HandleGroup.reaches(member, target));
+  /** Changes this group alone, and gives the members that are to follow it. */
+  changeTo(state: GroupState): BaseHandle[] {
+    if (this.current === 'cleared' || (state === 'running' && this.current === state)) return [];
+    this.current = state;
+    this.notify();
+    return [...this.members];
   }
 
-  private apply(state: Group['state'], control: 'pause' | 'resume' | 'clear'): void {
-    if (this.state === 'cleared') return;
-    this.enter(state);
-    // A member's subscriber may use the group's controls. The later call wins.
-    for (const member of [...this.members]) if (this.state === state) member[control]();
+  private isWithin(handle: BaseHandle): boolean {
+    // A group that nothing holds is within no other, however large that is.
+    if (!this.watchers?.size) return handle === this;
+    const reached = new Set([handle]);
+    for (const next of reached) {
+      if (isGroup(next)) for (const member of next.members) reached.add(member);
+    }
+    return reached.has(this);
+  }
+
+  private apply(state: GroupState): void {
+    const errors: unknown[] = [];
+    const stack: [member: BaseHandle, group?: HandleGroup][] = [[this]];
+    for (let next = stack.pop(); next; next = stack.pop()) {
+      const [member, group] = next;
+      // A member's subscriber may use a group's controls. The later call wins.
+      if (group && (group.current !== state || !group.members.has(member))) continue;
+      if (isGroup(member)) {
+        for (const inner of member.changeTo(state).reverse()) stack.push([inner, member]);
+        continue;
+      }
+      try {
+        member[CONTROLS[state]]();
+      } catch (error) {
+        // A member that its service refuses, as at `maxTimers`, holds up no other.
+        errors.push(error);
+      }
+    }
+    if (errors.length) throw errors[0];
   }
 }
 

@@ -1,6 +1,6 @@
 import { disposeSymbol } from '../host/dispose.js';
-import type { Timer } from '../service/broker.js';
 import type { Service } from '../service/service.js';
+import type { Alarm } from './alarm.js';
 
 /**
  * `'idle'` is an interval that is stopped or not yet started. `'finished'` is a timeout that has
@@ -22,10 +22,17 @@ export function isActive(state: TimerState): boolean {
   return state === 'running' || state === 'paused';
 }
 
-/** Holds the state, and tells watchers (groups and subscribers) of each change. */
+/** A subscriber, or a group that holds the handle. */
+export type Watcher = ((handle: BaseHandle) => void) & { group?: BaseHandle };
+
+/** Holds the state, and tells watchers of each change. */
 export abstract class BaseHandle implements Handle {
-  state: TimerState = 'idle';
-  watchers: Set<(handle: BaseHandle) => void> | undefined = undefined;
+  watchers: Set<Watcher> | undefined = undefined;
+  protected current: TimerState = 'idle';
+
+  get state(): TimerState {
+    return this.current;
+  }
 
   abstract pause(): void;
   abstract resume(): void;
@@ -36,88 +43,98 @@ export abstract class BaseHandle implements Handle {
   }
 
   /** A watcher may call any control, so this is the last step of each. */
-  protected enter(state: TimerState): void {
-    this.state = state;
+  protected notify(): void {
     if (this.watchers) for (const watcher of [...this.watchers]) watcher(this);
   }
 }
 
-/** A handle around one timer of a service: the controls that a timeout and an interval share. */
-export abstract class TimerHandle extends BaseHandle {
-  protected readonly timer: Timer;
-  /** Whether `timer.deadline` is a wait that is under way, or paused. */
-  protected isWaiting = false;
-  private pausedAt = 0;
-  private readonly end = (): void => this.clear();
+type AlarmClass<Kind> = new (service: Service, onRing: () => void, onEnd: () => void) => Kind;
+
+/**
+ * A handle around one alarm. While it is running or paused, its service and its signal hold it,
+ * whether or not a timer is pending. Otherwise nothing does, and it can be collected.
+ */
+export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle {
+  protected readonly alarm: Kind;
+  protected readonly end = (): void => this.clear();
 
   constructor(
     protected readonly service: Service,
-    private readonly signal: AbortSignal | undefined,
+    protected readonly signal: AbortSignal | undefined,
+    alarmClass: AlarmClass<Kind>,
   ) {
     super();
-    this.timer = service.create(() => this.wake());
-    this.timer.onClear = this.end;
+    this.alarm = new alarmClass(service, () => this.wake(), this.end);
   }
 
   protected abstract wake(): void;
 
   get remaining(): number {
-    return this.isWaiting ? Math.max(0, this.timer.deadline - this.time()) : 0;
+    return this.alarm.remaining();
   }
 
   pause(): void {
-    if (this.state !== 'running') return;
-    this.pausedAt = this.service.now();
-    this.service.disarm(this.timer);
-    this.enter('paused');
+    if (this.current !== 'running') return;
+    this.alarm.pause();
+    this.become('paused');
+    this.notify();
   }
 
   resume(): void {
-    if (this.state !== 'paused') return;
+    if (this.current !== 'paused') return;
     this.service.admit();
-    this.timer.deadline += this.service.now() - this.pausedAt;
-    this.state = 'running';
-    if (this.isWaiting) this.waitUntil(this.timer.deadline);
-    this.enter(this.state);
+    this.become('running');
+    this.carryOn();
+    this.notify();
   }
 
   clear(): void {
-    if (this.state === 'cleared') return;
-    this.cancelWait();
-    this.enter('cleared');
+    if (this.current !== 'cleared') this.halt('cleared');
+  }
+
+  /** Takes up what a pause broke off. */
+  protected carryOn(): void {
+    this.alarm.resume();
+  }
+
+  /** Ends the wait, and any pause. */
+  protected halt(state: 'idle' | 'finished' | 'cleared'): void {
+    this.alarm.cancel();
+    this.alarm.resume();
+    this.become(state);
+    this.notify();
   }
 
   /** Brings an idle or finished handle to life. Returns false if it has ended for good. */
   protected activate(): boolean {
-    if (this.signal?.aborted) this.clear();
-    if (this.state === 'cleared') return false;
-    if (!isActive(this.state)) {
-      this.service.admit();
-      this.state = 'running';
-    }
+    if (this.signal?.aborted || this.isInGroupThatIs('cleared')) this.clear();
+    if (this.current === 'cleared') return false;
+    if (isActive(this.current)) return true;
+    this.service.admit();
+    const isHeldBack = this.isInGroupThatIs('paused');
+    if (isHeldBack) this.alarm.pause();
+    this.become(isHeldBack ? 'paused' : 'running');
     return true;
   }
 
-  /** The time as this handle sees it, which stands still during a pause. */
-  protected time(): number {
-    return this.state === 'paused' ? this.pausedAt : this.service.now();
+  protected isInGroupThatIs(state: TimerState): boolean {
+    return [...(this.watchers ?? [])].some(({ group }) => group?.state === state);
   }
 
-  protected waitUntil(deadline: number): void {
-    this.isWaiting = true;
-    if (this.service.isDisposed) this.clear();
-    else if (this.state === 'paused') this.timer.deadline = deadline;
-    else this.service.arm(this.timer, deadline);
+  /** Whether an abort must be heard at once. */
+  protected needsSignal(): boolean {
+    return isActive(this.current);
   }
 
-  protected cancelWait(): void {
-    this.isWaiting = false;
-    this.service.disarm(this.timer);
-  }
-
-  protected override enter(state: TimerState): void {
-    if (isActive(state)) this.signal?.addEventListener('abort', this.end);
+  protected followSignal(): void {
+    if (this.needsSignal()) this.signal?.addEventListener('abort', this.end);
     else this.signal?.removeEventListener('abort', this.end);
-    super.enter(state);
+  }
+
+  private become(state: TimerState): void {
+    this.current = state;
+    if (isActive(state)) this.service.hold(this.alarm.timer);
+    else this.service.release(this.alarm.timer);
+    this.followSignal();
   }
 }

@@ -129,13 +129,13 @@ describe("mode: 'delay'", () => {
     expect([log, errors]).toEqual([['1@10', '2@45', '3@80'], ['boom']]);
   });
 
-  test('a restart during a run waits for that run', async () => {
+  test('a restart during a run waits for that run, and then for the whole wait', async () => {
     const handle = interval((tick) => (record(tick), sleep(100)), 10, { mode: 'delay' });
     await clock.advanceAsync(20);
     handle.stop();
     handle.start();
-    await clock.advanceAsync(200);
-    expect(log).toEqual(['1@10', '1@110', '2@220']);
+    await clock.advanceAsync(210);
+    expect(log).toEqual(['1@10', '1@120', '2@230']);
   });
 });
 

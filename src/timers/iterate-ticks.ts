@@ -4,9 +4,13 @@ import type { Tick } from './schedule.js';
 
 /**
  * The ticks of an interval, until it stops. Nothing piles up behind a slow loop: it gets the latest
- * tick, with those it was too slow for added to `missed`.
+ * tick, with those it was too slow for added to `missed`. The interval calls each of `loops`
+ * with each tick, since a snapshot has none once the callback has called `reset()`.
  */
-export function iterateTicks(interval: IntervalHandle): AsyncIterator<Tick> {
+export function iterateTicks(
+  interval: IntervalHandle,
+  loops: Set<(tick: Tick) => void>,
+): AsyncIterator<Tick> {
   const readers: ((result: IteratorResult<Tick, undefined>) => void)[] = [];
   let unread: Tick | undefined;
   let isDone = false;
@@ -18,20 +22,23 @@ export function iterateTicks(interval: IntervalHandle): AsyncIterator<Tick> {
     }
   }
 
+  function onTick(tick: Tick): void {
+    unread = unread ? { ...tick, missed: tick.missed + unread.missed + 1 } : tick;
+    serveReaders();
+  }
+
   if (interval.state === 'idle') interval.start();
-  let seen = interval.getSnapshot().tick;
   isDone = !isActive(interval.state);
-  const unsubscribe = isDone
-    ? undefined
-    : interval.subscribe(({ state, tick }) => {
-        if (tick && tick !== seen) {
-          unread = unread ? { ...tick, missed: tick.missed + unread.missed + 1 } : tick;
-        }
-        seen = tick;
-        isDone = !isActive(state);
-        if (isDone) unsubscribe?.();
-        serveReaders();
-      });
+  if (!isDone) {
+    loops.add(onTick);
+    const unsubscribe = interval.subscribe(({ state }) => {
+      if (isActive(state)) return;
+      isDone = true;
+      loops.delete(onTick);
+      unsubscribe();
+      serveReaders();
+    });
+  }
 
   return {
     next: () =>

@@ -1,5 +1,5 @@
 import { aSignal, checkOptions, hasMethods } from '../arguments.js';
-import type { Service } from '../service/service.js';
+import { DISPOSED, type Service } from '../service/service.js';
 import { startTimer } from './basic.js';
 
 /** Options for `sleep` and `withTimeout`. */
@@ -52,9 +52,10 @@ function startDeadline(
   onDue: () => void,
   reject: (reason: unknown) => void,
 ): number {
-  const timer = startTimer(service, false, onDue, delay, []);
-  timer.onClear = () => service.isDisposed && reject(new Error(service.refusal));
-  return timer.id;
+  const onClear = (): void => {
+    if (service.isDisposed()) reject(new Error(DISPOSED));
+  };
+  return startTimer(service, false, onDue, delay, [], { onClear }).id;
 }
 
 export function sleepOn(
@@ -66,7 +67,9 @@ export function sleepOn(
   let id: number | undefined;
   return untilAborted<void>(
     options.signal,
-    (resolve, reject) => (id = startDeadline(service, delay, resolve, reject)),
+    (resolve, reject) => {
+      id = startDeadline(service, delay, resolve, reject);
+    },
     () => service.clear(id),
   );
 }

@@ -7,8 +7,8 @@ import {
   checkOptions,
   toDelay,
 } from '../arguments.js';
-import { clockOf } from '../host/clock.js';
 import type { Service } from '../service/service.js';
+import { Alarm } from './alarm.js';
 import { isActive, TimerHandle, type Handle } from './handle.js';
 
 /** Keeps a timeout from firing the moment a machine wakes, before its network is back. */
@@ -54,32 +54,40 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
     if (sleepGuard) {
       checkOptions(sleepGuard, { maxLag: aDuration, wait: aFunction }, 'options.sleepGuard');
     }
-    super(service, signal);
+    super(service, signal, Alarm);
     this.guard = sleepGuard;
     this.reschedule(delay);
   }
 
   reschedule(delay = this.delay): void {
     this.delay = toDelay(delay);
-    if (isActive(this.state)) {
-      this.waitUntil(this.time() + this.delay);
+    if (isActive(this.current)) {
+      this.waitFor(this.delay, this.alarm.rebind());
     } else if (this.activate()) {
-      this.waitUntil(this.time() + this.delay);
-      this.enter(this.state);
+      this.waitFor(this.delay, this.alarm.rebind());
+      this.notify();
     }
   }
 
-  protected override waitUntil(deadline: number): void {
-    super.waitUntil(deadline);
-    if (this.guard) this.wallDeadline = this.wallNow() + this.remaining;
+  protected override carryOn(): void {
+    super.carryOn();
+    this.noteWallDeadline();
   }
 
   protected wake(): void {
     if (this.guard && this.waitsAgain(this.guard)) return;
-    this.isWaiting = false;
-    this.enter('finished');
+    this.halt('finished');
     const { callback } = this;
     callback();
+  }
+
+  private waitFor(delay: number, now: number): void {
+    this.alarm.set(now + delay, now);
+    this.noteWallDeadline();
+  }
+
+  private noteWallDeadline(): void {
+    if (this.guard) this.wallDeadline = this.wallNow() + this.remaining;
   }
 
   private waitsAgain({ maxLag = 1000, wait = (delay) => delay }: SleepGuard): boolean {
@@ -90,12 +98,12 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
       next = toDelay(wait(this.delay, lag));
     } finally {
       // If `wait` throws, the timeout is not lost. If it clears the timeout, that holds.
-      if (isActive(this.state)) this.waitUntil(this.time() + next);
+      if (isActive(this.current)) this.waitFor(next, this.alarm.now());
     }
     return true;
   }
 
   private wallNow(): number {
-    return clockOf(this.service).wallNow();
+    return this.alarm.timer.backend.wallNow();
   }
 }

@@ -1,4 +1,4 @@
-import { createBriskitQueue } from '../support/briskit-queue.js';
+import { createBriskitQueue } from './private/queue.js';
 
 export interface Stack {
   enqueue(task: () => unknown): void;

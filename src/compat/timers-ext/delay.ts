@@ -1,5 +1,5 @@
 import { checkFunction } from '../../arguments.js';
-import { tick, type Wrapped } from '../support/timers-ext.js';
+import { tick, type Wrapped } from './private/common.js';
 import validTimeout from './valid-timeout.js';
 
 /**

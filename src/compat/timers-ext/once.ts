@@ -1,6 +1,6 @@
 import { checkFunction } from '../../arguments.js';
 import { debounce } from '../../index.js';
-import { tick, type Wrapped } from '../support/timers-ext.js';
+import { tick, type Wrapped } from './private/common.js';
 import validTimeout from './valid-timeout.js';
 
 /** Replaces `timers-ext/once`. */

@@ -1,5 +1,5 @@
 import { throttle as throttleCalls } from '../../index.js';
-import type { Wrapped } from '../support/timers-ext.js';
+import type { Wrapped } from './private/common.js';
 import validTimeout from './valid-timeout.js';
 
 /** Replaces `timers-ext/throttle`. */

@@ -1,5 +1,5 @@
 import { setTimeout } from '../../../index.js';
-import { promiseClassOf, tick } from '../../support/timers-ext.js';
+import { promiseClassOf, tick } from '../private/common.js';
 import validTimeout from '../valid-timeout.js';
 
 /** Replaces `timers-ext/promise/sleep`. */

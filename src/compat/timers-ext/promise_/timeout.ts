@@ -1,5 +1,5 @@
 import { clearTimeout, setTimeout } from '../../../index.js';
-import { promiseClassOf, tick } from '../../support/timers-ext.js';
+import { promiseClassOf, tick } from '../private/common.js';
 import validTimeout from '../valid-timeout.js';
 
 /** Replaces `timers-ext/promise_/timeout`. Call it with a promise as `this`. */

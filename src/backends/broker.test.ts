@@ -5,19 +5,20 @@ import { createVirtualClock } from '../testing.js';
 import { createBroker } from './broker.js';
 
 /** A broker and a scheduler on one virtual clock, joined by a channel that delays each message. */
-function createThreads({ latencies = [0], origin = 0 } = {}) {
+function createThreads({ latencies = [0], origin = 0, step = 0 } = {}) {
   const clock = createVirtualClock();
+  const coarse = (time) => (step ? Math.floor(time / step) * step : time);
+  const now = () => coarse(clock.now());
+  const backend = { isClockNoise: (difference) => difference <= 2.01 * step };
   const batches = [];
   let messages = 0;
   let generation = 0;
-  let runs = 0;
 
+  const run = () => broker.countDue(1) && (clock.wait(run, 0), broker.runNext());
   const broker = createBroker({
-    now: clock.now,
-    requestFlush: () => clock.wait(broker.flush, 0),
-    requestRuns(count) {
-      for (; runs < count; runs++) clock.wait(() => (runs--, broker.runNext()), 0);
-    },
+    now,
+    requestFlush: () => clock.wait(() => (broker.flush(), run()), 0),
+    onFinish() {},
   });
 
   function channel(deliver) {
@@ -32,24 +33,31 @@ function createThreads({ latencies = [0], origin = 0 } = {}) {
 
   function replaceScheduler(offsetError = 0) {
     generation++;
-    const toBroker = channel((report) => (broker.receive(report), broker.runNext()));
-    const toScheduler = channel(createScheduler(() => clock.now() - origin, clock.wait, toBroker));
+    const toScheduler = channel(
+      createScheduler({
+        now: () => coarse(clock.now() - origin),
+        wallNow: clock.wallNow,
+        wait: (wake, delay) => clock.wait(wake, step ? Math.max(delay, 0.25) : delay),
+        send: channel((report) => (broker.receive(report), run())),
+      }),
+    );
     const send = (batch) => {
       batches.push(batch);
       toScheduler(batch);
     };
     broker.attach({ offset: origin + offsetError, send });
+    clock.wait(run, 0);
   }
 
   let lastId = 0;
   function set(callback, delay, period = 0) {
-    const timer = { id: ++lastId, period, callback, index: -1, isPending: false };
-    broker.arm(timer, clock.now() + delay);
+    const timer = { id: ++lastId, period, callback, index: -1, backend };
+    broker.arm(timer, now() + delay);
     return timer;
   }
 
   replaceScheduler();
-  return { clock, broker, batches, set, replaceScheduler };
+  return { clock, now, broker, batches, set, replaceScheduler, countMessages: () => messages };
 }
 
 const delay = fc.nat(40);
@@ -140,7 +148,7 @@ test('the timers of one turn share a batch, and one cleared in that turn is not 
   const [a, b, c] = [10, 20, 30].map((delay) => set(() => {}, delay));
   broker.disarm(b);
   clock.advance(0);
-  expect(batches.map((batch) => [...batch])).toEqual([[0, a.id, 10, 0, c.id, 30, 0]]);
+  expect(batches.map((batch) => [...batch])).toEqual([[0, 0, 0, 0, a.id, 10, 0, c.id, 30, 0]]);
 });
 
 test('postponing sends nothing until the old deadline', () => {
@@ -192,3 +200,48 @@ test('a timeout that is overdue when a scheduler is attached does not wait for i
   clock.advance(0);
   expect(fired).toEqual(['5@20', '7@20']);
 });
+
+test('a link of a chain costs two messages, and a timeout that is due at once costs none', () => {
+  for (const [delay, messages] of [
+    [10, 200],
+    [0, 0],
+  ]) {
+    const { clock, set, countMessages } = createThreads({ latencies: [1] });
+    let links = 0;
+    const link = () => ++links < 100 && set(link, delay);
+    set(link, delay);
+    clock.runAll();
+    expect([links, countMessages()]).toEqual([100, messages]);
+  }
+});
+
+test('a timeout that is due at once waits for an earlier one whose report is still under way', () => {
+  const { clock, set } = createThreads({ latencies: [0, 50] });
+  const fired = [];
+  set(() => fired.push('earlier'), 10);
+  clock.advance(11);
+  set(() => fired.push('at once'), 0);
+  clock.advance(0);
+  expect(fired).toEqual(['earlier', 'at once']);
+});
+
+test.each([
+  [1000 / 60, 10],
+  [1, 1],
+])(
+  'on clocks that step by %d ms, a %d ms interval keeps its ticks, and a stall is one',
+  (step, period) => {
+    for (const origin of [0, 0.3 * step, 0.9 * step]) {
+      const { clock, now, set } = createThreads({ step, origin, latencies: [0.1] });
+      const ticks = [];
+      set(() => ticks.push(now()), period, period);
+      clock.advance(1000);
+      expect(ticks.length * period).toBeGreaterThan(950);
+      expect(ticks.filter((time, index) => time < (index + 1) * period - 1e-9)).toEqual([]);
+      ticks.length = 0;
+      clock.stall(500);
+      clock.advance(0.2);
+      expect(ticks).toHaveLength(1);
+    }
+  },
+);

@@ -1,6 +1,6 @@
-import { setTimeout } from '../../index.js';
-import { nativeDelay } from './native-delay.js';
-import type { Request } from './stackily-processor.js';
+import { setTimeout } from '../../../index.js';
+import { nativeDelay } from '../../support/native-delay.js';
+import type { Request } from './processor.js';
 
 export interface ChainOptions {
   require_next?: boolean;

@@ -6,5 +6,7 @@ export type IdTable<Value> = Map<number, Value>[];
 
 /** The part of the table that holds this id. */
 export function partFor<Value>(table: IdTable<Value>, id: number): Map<number, Value> {
-  return (table[(id >> 10) & 255] ??= new Map<number, Value>());
+  const index = (id >> 10) & 255;
+  table[index] ??= new Map<number, Value>();
+  return table[index];
 }

@@ -1,4 +1,4 @@
-import { clearTimeout, setTimeout } from '../../index.js';
+import { clearTimeout, setTimeout } from '../../../index.js';
 
 export const FRAME = 1000 / 60;
 
@@ -15,7 +15,7 @@ export function isBrowser(): boolean {
 
 /** The browser's animation frames, or else timeouts at 60 Hz. */
 export function getRaf(): RafInterface {
-  return (frames ??=
+  frames ??=
     isBrowser() && typeof requestAnimationFrame === 'function'
       ? {
           requestAnimationFrame: (callback) => requestAnimationFrame(callback),
@@ -24,7 +24,8 @@ export function getRaf(): RafInterface {
       : {
           requestAnimationFrame: (callback) => setTimeout(() => callback(Date.now()), FRAME),
           cancelAnimationFrame: clearTimeout,
-        });
+        };
+  return frames;
 }
 
 /** Calls back in a frame, at least `delay` ms after the next one. Returns a cancel function. */
@@ -32,8 +33,10 @@ export function setTimeoutRAF(callback: () => void, delay: number): () => void {
   const { requestAnimationFrame, cancelAnimationFrame } = getRaf();
   let id: number | undefined;
   let frame = requestAnimationFrame(() => {
-    if (delay > 0) id = setTimeout(() => (frame = requestAnimationFrame(() => callback())), delay);
-    else callback();
+    if (!(delay > 0)) return callback();
+    id = setTimeout(() => {
+      frame = requestAnimationFrame(() => callback());
+    }, delay);
   });
   return () => {
     clearTimeout(id);

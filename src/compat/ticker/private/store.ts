@@ -1,5 +1,5 @@
-import { checkFunction } from '../../arguments.js';
-import { disposeSymbol } from '../../host/dispose.js';
+import { checkFunction } from '../../../arguments.js';
+import { disposeSymbol } from '../../../host/dispose.js';
 
 export type ErrorHandler = (error: unknown) => void;
 

@@ -8,9 +8,6 @@ export interface HeapNode {
 /** A timer's place in the order of firing: by deadline, then by id. */
 export type Rank = Pick<HeapNode, 'id' | 'deadline'>;
 
-/** Comes after every timer that can fire. */
-export const NEVER: Rank = { id: 0, deadline: Infinity };
-
 export function precedes(a: Rank, b: Rank): boolean {
   return a.deadline < b.deadline || (a.deadline === b.deadline && a.id < b.id);
 }
@@ -23,7 +20,8 @@ export function place<Node extends HeapNode>(heap: Node[], node: Node): void {
   let index = node.index < 0 ? heap.push(node) - 1 : node.index;
   const swapWith = (other: Node): void => {
     const vacated = other.index;
-    heap[(other.index = index)] = other;
+    other.index = index;
+    heap[index] = other;
     index = vacated;
   };
 
@@ -40,7 +38,8 @@ export function place<Node extends HeapNode>(heap: Node[], node: Node): void {
     if (first === node) break;
     swapWith(first);
   }
-  heap[(node.index = index)] = node;
+  node.index = index;
+  heap[index] = node;
 }
 
 /** Takes a node out of the heap, if it is in it. */
@@ -54,4 +53,26 @@ export function remove<Node extends HeapNode>(heap: Node[], node: Node): void {
   node.index = -1;
   // V8 keeps an array's storage however much is popped, until its length is assigned.
   if (heap.length % 1024 === 0) heap.length += 0;
+}
+
+/** Orders an array as the heap would. */
+export function byRank(a: Rank, b: Rank): number {
+  return precedes(a, b) ? -1 : 1;
+}
+
+/** Up to `limit` of the nodes whose deadline is no later than `time`, in no order. */
+export function nodesUpTo<Node extends HeapNode>(
+  heap: Node[],
+  time: number,
+  limit = Infinity,
+): Node[] {
+  const found: Node[] = [];
+  const visit = (index: number): void => {
+    const node = heap[index];
+    if (!node || node.deadline > time || found.length >= limit) return;
+    found.push(node);
+    for (let child = 1; child <= 4; child++) visit(4 * index + child);
+  };
+  visit(0);
+  return found;
 }

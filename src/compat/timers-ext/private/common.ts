@@ -1,5 +1,5 @@
-import { nextTick } from '../../index.js';
-import { nodeTickOr } from './node-tick.js';
+import { nextTick } from '../../../index.js';
+import { nodeTickOr } from '../../support/node-tick.js';
 
 export type Wrapped<This, Args extends unknown[], Result = unknown> = (
   this: This,

@@ -1,5 +1,5 @@
-import { batch } from '../../index.js';
-import { rethrow } from './rethrow.js';
+import { batch } from '../../../index.js';
+import { rethrow } from '../../support/rethrow.js';
 
 export interface Request {
   id: number;
@@ -51,7 +51,8 @@ export function processItems<Item>(
   options: ProcessOptions<Item>,
   parent: Run<Item>['parent'],
 ): void {
-  const items = (options.items = itemsOf(options));
+  const items = itemsOf(options);
+  options.items = items;
   const requests: Request[] = [];
   const unfinished = new Map<number, () => void>();
   let left = items.length;

@@ -1,0 +1,60 @@
+import { transfer, wrap, type Remote } from 'comlink';
+import { PROTOCOL_VERSION, type Control, type Report } from '../common/protocol.js';
+import type { Link } from './broker.js';
+
+/** Below this many numbers, copying a batch costs less than handing its buffer over. */
+const LARGE_BATCH = 1000;
+
+export interface ConnectionEvents {
+  /** The handshake is done. `clock` is the worker's reading in its answer. */
+  onReady(clock: number, send: Link['send']): void;
+  onReport(report: Report): void;
+  onFailure(cause: string): void;
+}
+
+/**
+ * In Firefox and WebKit a port's message takes several times as long as a worker's own, and in
+ * Firefox it evicts a page from the back/forward cache. Both paths are right in every engine.
+ */
+function isPortFast(): boolean {
+  return /Chrome\//.test(globalThis.navigator?.userAgent ?? '');
+}
+
+/** Shakes hands with a new worker. Returns a function that ends it, after which no event comes. */
+export function connect(worker: Worker, events: ConnectionEvents): () => void {
+  const { port1: port, port2: workerPort } = new MessageChannel();
+  const reportsOnPort = isPortFast();
+  const reports = reportsOnPort ? port : worker;
+  // Held until the end: once it is collected, Comlink wakes the worker to say so.
+  let control: Remote<Control> | undefined = wrap<Control>(worker);
+
+  reports.onmessage = ({ data }: MessageEvent<unknown>) => {
+    if (Array.isArray(data)) events.onReport(data as Report);
+  };
+  worker.onerror = (event) => {
+    // Keeps it from the page's `error` event: the service recovers, or says why it could not.
+    event.preventDefault();
+    events.onFailure(event.message || 'it did not load');
+  };
+
+  control
+    .connect(transfer(workerPort, [workerPort]), reportsOnPort)
+    .then(([version, clock]) => {
+      if (version !== PROTOCOL_VERSION) throw new Error();
+      if (!control) return;
+      events.onReady(clock, (batch) =>
+        port.postMessage(batch, batch.length < LARGE_BATCH ? [] : [batch.buffer]),
+      );
+    })
+    .catch(() => {
+      if (control) events.onFailure('it is from another version; copy worker.js again');
+    });
+
+  return () => {
+    control = undefined;
+    reports.onmessage = null;
+    worker.onerror = null;
+    port.close();
+    worker.terminate();
+  };
+}

@@ -1,0 +1,161 @@
+import { WALL_JUMP } from '../common/protocol.js';
+import { hostWait, type HostTimers } from '../host/timers.js';
+import { afterScript, markedTurn, markTurn } from '../host/turn.js';
+import { outsideZones } from '../host/zone.js';
+import { LANES, postTask } from '../tasks/post-task.js';
+import type { Backend, OnFinish } from './backend.js';
+import { createBroker } from './broker.js';
+import { connect } from './connection.js';
+import { globalClock } from './host-clock.js';
+import { createWatchdog, type Watchdog } from './watchdog.js';
+
+/** How often the page looks at the wall clock, in case the worker died before a sleep. */
+const SLOW_WALL_CHECK_PERIOD = 5000;
+
+export interface WorkerBackendHost {
+  /** Host timers that run in real time. */
+  realTimers(): HostTimers;
+  /** Whether timers may run while there is no worker. */
+  mayStandIn(): boolean;
+  onReady(): void;
+  onFailure(cause: string): void;
+  onFinish: OnFinish;
+}
+
+export interface WorkerBackend extends Backend {
+  /** Takes a new worker, and sends it the pending timers when it answers. */
+  open(worker: Worker): void;
+  /** Ends the worker. The timers stay. */
+  close(): void;
+}
+
+/** Puts a broker on the event loop: it flushes in a microtask, and runs each callback in a task. */
+export function createWorkerBackend(host: WorkerBackendHost): WorkerBackend {
+  const clock = globalClock();
+  const { now } = clock;
+  const broker = createBroker({ now, requestFlush, onFinish: host.onFinish });
+  let disconnect: (() => void) | undefined;
+  let watchdog: Watchdog | undefined;
+  let isReady = false;
+  let isFlushRequested = false;
+  let postedRuns = 0;
+  let cancelStandIn: (() => void) | undefined;
+  let onWallJump: (() => void) | undefined;
+
+  function wait(callback: () => void, delay: number): () => void {
+    return outsideZones(() => hostWait(callback, delay, host.realTimers()));
+  }
+
+  function requestFlush(): void {
+    if (isFlushRequested) return;
+    isFlushRequested = true;
+    void outsideZones(() =>
+      afterScript(() => {
+        isFlushRequested = false;
+        broker.flush();
+        planRuns();
+      }),
+    );
+  }
+
+  const mayRun = (): boolean => isReady || host.mayStandIn();
+
+  /** Posts a task for each timer that is due, and sees that something wakes the page for the next. */
+  function planRuns(): void {
+    if (postedRuns || !mayRun()) return;
+    postedRuns = broker.countDue(LANES);
+    for (let left = postedRuns; left > 0; left--) postTask(runPosted);
+
+    const deadline = broker.firstDeadline();
+    cancelStandIn?.();
+    // A host timer stands in during the handshake, so that it holds no timer up.
+    const needsStandIn = !isReady && !postedRuns && deadline < Infinity;
+    cancelStandIn = needsStandIn ? wait(runInOwnTask, deadline - now()) : undefined;
+    if (isReady) watchdog?.expect(deadline);
+  }
+
+  function run(): void {
+    markTurn();
+    try {
+      if (mayRun()) broker.runNext();
+    } finally {
+      planRuns();
+    }
+  }
+
+  function runPosted(): void {
+    postedRuns--;
+    run();
+  }
+
+  /** The first callback can use the task in which a report came, unless that is inside a script. */
+  function runInOwnTask(): void {
+    if (markedTurn()) planRuns();
+    else run();
+  }
+
+  function open(worker: Worker): void {
+    disconnect = connect(worker, {
+      onReady(workerClock, send) {
+        isReady = true;
+        host.onReady();
+        broker.attach({ offset: now() - workerClock, send });
+        watchdog?.expect(Infinity);
+        planRuns();
+      },
+      onReport(report) {
+        const [, , hasWallJumped] = report;
+        watchdog?.hear();
+        broker.receive(report);
+        if (hasWallJumped) onWallJump?.();
+        runInOwnTask();
+      },
+      onFailure: host.onFailure,
+    });
+    watchdog = createWatchdog({
+      now,
+      wait,
+      countTimers: broker.size,
+      ping: () => broker.flush(true),
+      onSilence: () => host.onFailure('it does not answer'),
+    });
+  }
+
+  return {
+    ...clock,
+    isUnthrottled: true,
+    arm: broker.arm,
+    disarm: broker.disarm,
+    open: (worker) => outsideZones(() => open(worker)),
+
+    close() {
+      disconnect?.();
+      watchdog?.expect(Infinity);
+      cancelStandIn?.();
+      disconnect = undefined;
+      watchdog = undefined;
+      isReady = false;
+      broker.attach();
+    },
+
+    onWallJump(listener) {
+      const readEpoch = (): number => clock.wallNow() - now();
+      let epoch = readEpoch();
+      let cancelLook = wait(look, SLOW_WALL_CHECK_PERIOD);
+      function look(): void {
+        cancelLook = wait(look, SLOW_WALL_CHECK_PERIOD);
+        if (Math.abs(readEpoch() - epoch) > WALL_JUMP) onWallJump?.();
+      }
+      onWallJump = () => {
+        epoch = readEpoch();
+        listener();
+      };
+      broker.watchWall(true);
+      return () => {
+        cancelLook();
+        onWallJump = undefined;
+        broker.watchWall(false);
+      };
+    },
+  };
+}

@@ -1,0 +1,142 @@
+import type { Timer } from '../backends/backend.js';
+import { nextId, realm } from '../host/realm.js';
+import { callHost } from '../host/timers.js';
+import { outsideZones } from '../host/zone.js';
+import { defaultService } from '../service/service.js';
+
+const FRAME = 1000 / 60;
+
+/** The host's frame functions, where it has them. */
+export interface HostFrames {
+  requestAnimationFrame?: (callback: (time: number) => void) => unknown;
+  cancelAnimationFrame?: (id: never) => unknown;
+}
+
+/** The requests that run together, with one timestamp. It has begun once it has that. */
+interface Frame {
+  timestamp?: number;
+  /** For a frame of ours: when it is due, and on which clock. */
+  deadline?: number;
+  backend?: Timer['backend'];
+}
+
+interface Request {
+  callback: (time: number) => unknown;
+  host: HostFrames;
+  onEnd: (() => void) | undefined;
+  frame?: Frame;
+  /** Withdraws its native request or its timer. */
+  withdraw?: () => void;
+}
+
+interface Frames {
+  requests: Map<number, Request>;
+  /** The frame that new requests join. */
+  upcoming: Frame;
+  lastTimestamp: number;
+  onVisibilityChange: () => void;
+}
+
+/** Shared, so that all entries and formats accept each other's ids, and make one frame together. */
+function frames(): Frames {
+  const slots = realm<{ frames: Frames }>();
+  slots.frames ??= { requests: new Map(), upcoming: {}, lastTimestamp: 0, onVisibilityChange };
+  return slots.frames;
+}
+
+function run(id: number, request: Request, timestamp: number): void {
+  const { callback, frame = {}, onEnd } = request;
+  frame.timestamp ??= timestamp;
+  frames().requests.delete(id);
+  onEnd?.();
+  callback(frame.timestamp);
+}
+
+function askHost(
+  id: number,
+  request: Request,
+  { requestAnimationFrame, cancelAnimationFrame }: Required<HostFrames>,
+): void {
+  request.frame = undefined;
+  // A native frame is stamped with its start, which can lie before the last of ours.
+  const onFrame = (time: number): void => run(id, request, Math.max(time, frames().lastTimestamp));
+  const nativeId = callHost(requestAnimationFrame, onFrame);
+  request.withdraw = () => void callHost(cancelAnimationFrame, nativeId as never);
+}
+
+/** Each request is a timer of its own, so order, microtasks and errors are as between timers. */
+function askTimer(id: number, request: Request, hasHostFrames: boolean): void {
+  const state = frames();
+  const service = defaultService();
+  service.admit();
+  const onDue = service.wrap(() => {
+    const now = timer.backend.now();
+    if (hasHostFrames && request.frame?.timestamp === undefined) state.lastTimestamp = now;
+    run(id, request, now);
+  });
+  const timer = service.create(onDue, 0, { onClear: () => cancelFrame(id) });
+  const { backend } = timer;
+  const now = backend.now();
+  if (
+    state.upcoming.timestamp !== undefined ||
+    state.upcoming.backend !== backend ||
+    isStale(state.upcoming, now)
+  ) {
+    // On a grid, so that frames do not drift. The margin keeps rounding from giving one frame twice.
+    state.upcoming = { backend, deadline: (Math.floor(now / FRAME + 1e-6) + 1) * FRAME };
+  }
+  request.frame = state.upcoming;
+  request.withdraw = () => service.disarm(timer);
+  service.arm(timer, state.upcoming.deadline as number, now);
+}
+
+/** Whether its time has passed with no request left to begin it. */
+function isStale(frame: Frame, now: number): boolean {
+  if ((frame.deadline as number) > now) return false;
+  return ![...frames().requests.values()].some((request) => request.frame === frame);
+}
+
+function ask(id: number, request: Request): void {
+  const { host } = request;
+  const hasHostFrames = typeof document === 'object' && !!host.requestAnimationFrame;
+  if (hasHostFrames && !document.hidden) askHost(id, request, host as Required<HostFrames>);
+  else askTimer(id, request, hasHostFrames);
+}
+
+function onVisibilityChange(): void {
+  for (const [id, request] of frames().requests) {
+    // A frame that has begun is finished as it is, with its one timestamp.
+    if (request.frame?.timestamp !== undefined) continue;
+    request.withdraw?.();
+    ask(id, request);
+  }
+}
+
+/** Asks for a native frame while the page is visible, and for one of ours while it is not. */
+export function requestFrame(
+  callback: Request['callback'],
+  host: HostFrames,
+  onEnd?: () => void,
+): number {
+  const { requests, onVisibilityChange: listener } = frames();
+  const { requestAnimationFrame, cancelAnimationFrame } = host;
+  const id = nextId();
+  const request = { callback, host: { requestAnimationFrame, cancelAnimationFrame }, onEnd };
+  ask(id, request);
+  requests.set(id, request);
+  // Added again each time, because `document.open()` removes it.
+  if (typeof document === 'object') {
+    outsideZones(() => document.addEventListener('visibilitychange', listener));
+  }
+  return id;
+}
+
+/** Tells whether the id was one of ours. */
+export function cancelFrame(id: unknown): boolean {
+  const { requests } = frames();
+  const request = requests.get(id as number);
+  requests.delete(id as number);
+  request?.withdraw?.();
+  request?.onEnd?.();
+  return !!request;
+}

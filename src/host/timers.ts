@@ -1,0 +1,52 @@
+import { LONGEST_TIMEOUT } from '../common/protocol.js';
+import { realm } from './realm.js';
+
+/** A pair of timer functions: the host's own, or a fake clock's. */
+export interface HostTimers {
+  setTimeout: (callback: () => void, delay: number) => unknown;
+  clearTimeout: (id: never) => void;
+}
+
+interface Slots {
+  isCallingHost: boolean;
+}
+
+/**
+ * Calls a global function of the host. It may be our own replacement, or a wrapper or a fake clock
+ * around that; a replacement that such a call reaches passes it on.
+ */
+export function callHost<Args extends unknown[], Result>(
+  hostFunction: (...args: Args) => Result,
+  ...args: Args
+): Result {
+  const slots = realm<Slots>();
+  const wasCallingHost = slots.isCallingHost;
+  slots.isCallingHost = true;
+  try {
+    return hostFunction(...args);
+  } finally {
+    slots.isCallingHost = wasCallingHost;
+  }
+}
+
+export function isCallingHost(): boolean {
+  return !!realm<Slots>().isCallingHost;
+}
+
+/** The difference of two times can be this far above the delay that was added. */
+const ROUNDING = 1e-5;
+
+/** A delay as host timers take it. One that would overflow ends early. */
+export function toHostDelay(delay: number): number {
+  return Math.min(Math.max(Math.ceil(delay - ROUNDING), 0), LONGEST_TIMEOUT);
+}
+
+/** A timeout of the host's, never one of ours. Returns a function that cancels it. */
+export function hostWait(
+  callback: () => void,
+  delay: number,
+  { setTimeout, clearTimeout }: HostTimers = globalThis,
+): () => void {
+  const id = callHost(setTimeout, callback, toHostDelay(delay));
+  return () => callHost(clearTimeout, id as never);
+}
