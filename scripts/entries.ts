@@ -13,7 +13,7 @@ export const COMPAT_ENTRIES = modulesIn('src/compat')
   .filter((name) => !/^support\/|\/private\//.test(name));
 
 /** Every entry with types, by its path in src/ and dist/. */
-export const ENTRIES = ['index', 'frames', 'install', 'polyfill', 'testing'].concat(
+export const ENTRIES = ['index', 'frames', 'install', 'polyfill', 'shared', 'testing'].concat(
   COMPAT_ENTRIES.map((name) => `compat/${name}`),
 );
 

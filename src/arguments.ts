@@ -28,6 +28,10 @@ export const aDuration: Rule = [
   (value) => typeof value === 'number' && value >= 0,
 ];
 export const aFiniteNumber: Rule = ['a finite number', (value) => Number.isFinite(value)];
+export const aSpan: Rule = [
+  'a finite number, 0 or more',
+  (value) => Number.isFinite(value) && (value as number) >= 0,
+];
 export const aPeriod: Rule = [
   'a finite number, 1 or more',
   (value) => Number.isFinite(value) && (value as number) >= 1,

@@ -1,4 +1,4 @@
-import { aCount, check, checkOptions, timeOf, type Rule } from './arguments.js';
+import { aCount, aSpan, check, checkOptions, timeOf, type Rule } from './arguments.js';
 import { place, remove, type HeapNode } from './common/heap.js';
 import type { Clock } from './host/clock-types.js';
 import { nextId } from './host/realm.js';
@@ -44,10 +44,6 @@ interface Wait extends HeapNode {
   callback: () => void;
 }
 
-const aSpan: Rule = [
-  'a finite number, 0 or more',
-  (ms) => Number.isFinite(ms) && (ms as number) >= 0,
-];
 const aDate: Rule = ['a valid Date or a finite number', (date) => Number.isFinite(timeOf(date))];
 
 /** Returns a function that waits for a real task, and so for the end of every promise chain. */

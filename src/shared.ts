@@ -1,0 +1,56 @@
+import { defaultService } from './service/service.js';
+import {
+  joinInterval,
+  type SharedInterval,
+  type SharedIntervalOptions,
+} from './shared/interval.js';
+import { openLine } from './shared/line.js';
+import type { SharedOptions } from './shared/member.js';
+import { joinTimeout, type SharedTimeout } from './shared/timeout.js';
+
+export type { SharedInterval, SharedIntervalOptions, SharedOptions, SharedTimeout };
+
+/**
+ * Runs `work` once for each period, in one of the tabs that have joined `name`, and gives the result
+ * to all of them. Its signal aborts when the run's lease ends.
+ *
+ * @example
+ * sharedInterval('inbox', (signal) => countUnread(signal), 30_000, { onResult: showBadge });
+ */
+export function sharedInterval<Result>(
+  name: string,
+  work: (signal: AbortSignal) => Result | PromiseLike<Result>,
+  period: number,
+  options?: SharedIntervalOptions<Result>,
+): SharedInterval {
+  return joinInterval({ service: defaultService(), openLine }, name, work, period, options);
+}
+
+/**
+ * One date for all tabs that have joined `name`, which outlives a reload. The first to join sets it,
+ * `delay` ms ahead. When it comes, the callback runs once in each.
+ *
+ * @example
+ * const idle = sharedTimeout('idle', logOut, 15 * 60_000);
+ * addEventListener('pointermove', () => idle.reschedule());
+ */
+export function sharedTimeout(
+  name: string,
+  callback: () => unknown,
+  delay: number,
+  options?: SharedOptions,
+): SharedTimeout;
+export function sharedTimeout(
+  name: string,
+  callback: (value: void) => unknown,
+  delay: number,
+  options?: SharedOptions,
+): SharedTimeout;
+export function sharedTimeout(
+  name: string,
+  callback: () => unknown,
+  delay: number,
+  options?: SharedOptions,
+): SharedTimeout {
+  return joinTimeout({ service: defaultService(), openLine }, name, callback, delay, options);
+}
