@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { clock, fail, log, note, START_DATE, useVirtualClock } from './clock.fixture.js';
-import { setInterval, setTimeout, setTimeoutAt, sleep } from './index.js';
+import { debounce, setInterval, setTimeout, setTimeoutAt, sleep } from './index.js';
 
 useVirtualClock();
 
@@ -51,4 +51,13 @@ test('uninstall() drops the timers of the test, and brings real time back', asyn
 
 test('time cannot be advanced by a negative or endless amount', () => {
   for (const ms of [-1, Infinity, '5']) expect(() => clock.advance(ms)).toThrow('ms must be');
+});
+
+test('runNext() goes to the next callback, not to a deadline that was postponed', () => {
+  const save = debounce(note('saved'), 100);
+  save();
+  clock.advance(50);
+  save();
+  clock.runNext();
+  expect(log).toEqual(['saved@150']);
 });

@@ -68,6 +68,20 @@ both(
   },
 );
 
+both(
+  'after a stall, the interval function is asked once for each tick',
+  '3 3',
+  async ({ createTicker }) => {
+    let ticks = 0;
+    const logger = vi.fn();
+    const ticker = createTicker((previous) => (previous && ++ticks >= 3 ? 1000 : 20), { logger });
+    ticker.start();
+    stall(400);
+    await advance(200);
+    log(ticks, logger.mock.calls.length);
+  },
+);
+
 both('the logger hears of each wait', '3', async ({ createTicker }) => {
   const logger = vi.fn();
   createTicker(10, true, logger);

@@ -40,7 +40,7 @@ export function createReplacer(): Replacer {
       // It takes over the name, the length, Node's hook for `promisify`, and a fake clock's marks.
       for (const key of Reflect.ownKeys(original)) {
         const descriptor = Object.getOwnPropertyDescriptor(original, key) as PropertyDescriptor;
-        if (descriptor.configurable) Object.defineProperty(replacement, key, descriptor);
+        if (key !== 'prototype') Object.defineProperty(replacement, key, descriptor);
       }
       natives.set(replacement, original);
       globals[name] = replacement;

@@ -27,6 +27,7 @@ describe('with no worker', () => {
     ['throws, as in React Native', () => expect.unreachable()],
   ])('a createObjectURL that %s is no error', async (_, createObjectURL) => {
     const warn = vi.spyOn(console, 'warn');
+    vi.stubGlobal('document', {});
     vi.stubGlobal('Worker', class {});
     vi.stubGlobal('URL', { createObjectURL });
     using timers = createTimers();

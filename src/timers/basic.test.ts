@@ -101,6 +101,31 @@ describe('setTimeoutAt', () => {
     expect(log).toEqual(['fired@10500']);
   });
 
+  test('counts once toward maxTimers', () => {
+    const timers = createTimers({ clock, maxTimers: 2 });
+    const set = () => timers.setTimeoutAt(() => {}, START_DATE + 1000);
+    set();
+    set();
+    expect(set).toThrow('maxTimers');
+  });
+
+  test('dates that one sleep passed fire by date, then by creation, whenever each was set', () => {
+    for (const timers of [onSilentClock(), createTimers({ clock })]) {
+      for (const [label, after] of [
+        ['c', 9000],
+        ['a', 7000],
+        ['d', 9000],
+        ['b', 8000],
+      ]) {
+        timers.setTimeoutAt(() => log.push(label), START_DATE + after + (log.length ? MONTH : 0));
+        clock.advance(130);
+      }
+      clock.sleep(MONTH);
+      clock.advance(1000);
+    }
+    expect(log.join('')).toBe('abcdabcd');
+  });
+
   test('a chain of past dates does not keep other timers waiting', () => {
     const again = () => {
       clock.stall(1);

@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { clock, fail, log, note, useVirtualClock } from '../clock.fixture.js';
+import { expect, test, vi } from 'vitest';
+import { clock, fail, log, note, uncaught, useVirtualClock } from '../clock.fixture.js';
 import { batch, sleep } from '../index.js';
 
 useVirtualClock();
@@ -46,4 +46,37 @@ test('bad arguments throw at the call', () => {
   expect(() => batch(5, work)).toThrow('items must be iterable');
   expect(() => batch([], 5)).toThrow('work must be a function');
   expect(() => batch([], work, { slab: 1, concurrency: 1 })).toThrow('exclude each other');
+});
+
+test('with a signal that has aborted, no item is read', async () => {
+  const items = { [Symbol.iterator]: () => fail() };
+  await expect(batch(items, work, { signal: AbortSignal.abort('why') })).rejects.toBe('why');
+  expect(() => batch(items, work)).toThrow('boom');
+});
+
+test('an endless iterable is closed and refused before any work', async () => {
+  function* pages() {
+    try {
+      for (let page = 0; ; page++) yield page;
+    } finally {
+      log.push('closed');
+    }
+  }
+  await expect(batch(pages(), work)).rejects.toThrow(
+    new RangeError('items has no length or size, and goes past 5000000'),
+  );
+  expect(log).toEqual(['closed']);
+});
+
+test('many lanes with pauses raise no listener warning', async () => {
+  const warn = vi.spyOn(process, 'emitWarning');
+  const results = batch(Array(100).keys(), () => {}, { concurrency: 40, pause: 10 });
+  await clock.runAllAsync();
+  expect([(await results).length, warn.mock.calls]).toEqual([100, []]);
+  warn.mockRestore();
+});
+
+test('what onProgress throws is uncaught, and the batch goes on', async () => {
+  expect(await batch([1, 2], (item) => item, { onProgress: () => fail() })).toHaveLength(2);
+  expect(uncaught).toHaveLength(2);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { clock, log, note, useVirtualClock } from '../clock.fixture.js';
-import { group, interval, timeout } from '../index.js';
+import { createTimers, group, interval, timeout } from '../index.js';
 
 useVirtualClock();
 
@@ -42,4 +42,53 @@ test('an id, or a group that would contain itself, is refused', () => {
   const outer = group();
   expect(() => outer.add(5)).toThrow('member must be a handle');
   expect(() => outer.add(group()).add(outer)).toThrow('must not contain this group');
+});
+
+test("resume() does nothing to a running group, and after the group's pause resumes every member", () => {
+  const members = group();
+  const handle = members.add(interval(() => {}, 10));
+  handle.pause();
+  members.resume();
+  expect(handle.state).toBe('paused');
+  members.pause();
+  members.resume();
+  expect(handle.state).toBe('running');
+});
+
+test('start() in a paused group leaves the member paused, and never shows it running', () => {
+  const members = group();
+  const handle = members.add(interval(note('tick'), 10));
+  members.pause();
+  handle.subscribe(({ state }) => log.push(state));
+  handle.start();
+  handle.stop();
+  handle.start();
+  clock.advance(50);
+  members.resume();
+  clock.advance(10);
+  expect(log).toEqual(['paused', 'idle', 'paused', 'running', 'tick@60', 'running']);
+});
+
+test.each(['inward', 'outward'])('groups nest 30,000 deep, built %s', (direction) => {
+  const groups = Array.from({ length: 30_000 }, group);
+  const links = groups.slice(1).map((inner, index) => () => groups[index].add(inner));
+  for (const link of direction === 'inward' ? links : links.reverse()) link();
+  const handle = groups.at(-1).add(timeout(() => {}, 10));
+  expect(() => groups.at(-1).add(groups[0])).toThrow('must not contain');
+  for (const control of ['pause', 'resume', 'clear'])
+    log.push((groups[0][control](), handle.state));
+  expect(log).toEqual(['paused', 'running', 'cleared']);
+});
+
+test('a member that cannot resume holds up no other', () => {
+  const timers = createTimers({ clock, maxTimers: 1 });
+  const members = group();
+  const handles = [timers.timeout(() => {}, 5), timeout(() => {}, 5)].map((each) =>
+    members.add(each),
+  );
+  members.pause();
+  timers.setTimeout(() => {}, 5);
+  expect(() => members.resume()).toThrow('maxTimers');
+  expect(() => members.add(members)).toThrow('must not contain');
+  expect(handles.map(({ state }) => state)).toEqual(['paused', 'running']);
 });

@@ -1,7 +1,7 @@
 import { getEventListeners } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { clock, fail, log, note, uncaught, useVirtualClock } from '../clock.fixture.js';
-import { interval, sleep } from '../index.js';
+import { backoff, interval, sleep, timeout } from '../index.js';
 
 useVirtualClock();
 
@@ -233,4 +233,151 @@ describe('reading', () => {
     await loop;
     expect([log, handle.state]).toEqual([['1@10', '4+2@45'], 'idle']);
   });
+});
+
+describe('controls inside a tick', () => {
+  test.each([
+    ['reschedule', 'rate'],
+    ['reset', 'rate'],
+    ['reschedule', 'delay'],
+    ['reset', 'delay'],
+  ])('with immediate, %s() in %s mode adds no immediate tick', async (control, mode) => {
+    const options = { immediate: true, mode };
+    const sync = interval(() => (note('sync')(), sync[control]()), 100, options);
+    const later = interval(
+      async () => (note('async')(), await null, later[control]()),
+      backoff.arithmetic({ unit: 100, step: 0 }),
+      options,
+    );
+    await clock.advanceAsync(100);
+    expect(log).toEqual(['sync@0', 'async@0', 'sync@100', 'async@100']);
+  });
+
+  test('reschedule() after the work of an immediate tick counts from there', () => {
+    const handle = interval((tick) => (record(tick), clock.stall(30), handle.reschedule()), 100, {
+      immediate: true,
+    });
+    clock.advance(130);
+    expect(log).toEqual(['1@0', '2@130']);
+  });
+
+  test.each([
+    ['reschedule(0)', 10, (handle) => handle.reschedule(0)],
+    ['reset()', [0], (handle) => handle.reset()],
+    ['reset() with an async schedule', async () => 0, (handle) => handle.reset()],
+    ['stop() and start()', 10, (handle) => (handle.stop(), handle.start())],
+  ])('%s repeats no faster than every millisecond', async (_, schedule, control) => {
+    const handle = interval(() => (note('tick')(), control(handle)), schedule, { immediate: true });
+    await clock.advanceAsync(2);
+    expect(log).toEqual(['tick@0', 'tick@1', 'tick@2']);
+  });
+
+  test('in delay mode the whole wait follows the run, also after reset()', async () => {
+    const handle = interval((tick) => (record(tick), handle.reset(), sleep(3000)), 2000, {
+      mode: 'delay',
+    });
+    await clock.advanceAsync(9000);
+    expect(log).toEqual(['1@2000', '1@7000']);
+  });
+
+  test('for await sees the ticks whose callback calls reset()', async () => {
+    const handle = interval(() => handle.reset(), 10);
+    (async () => {
+      for await (const tick of handle) record(tick);
+    })();
+    await clock.advanceAsync(20);
+    expect(log).toEqual(['1@10', '1@20']);
+  });
+
+  test('a schedule that reschedules while missed ticks are sought drops the tick', () => {
+    const handle = interval(
+      record,
+      ({ count, lateness }) => (
+        lateness > 90 && count && handle.reschedule(7),
+        lateness > 90 ? 1000 : 10
+      ),
+    );
+    clock.stall(105);
+    clock.advance(7);
+    expect(log).toEqual(['1@112']);
+  });
+});
+
+test("a 'burst' interval that cannot keep up holds a bystander up by two callbacks at most", () => {
+  const dues = [];
+  interval(({ due }) => (dues.push(due), clock.stall(200)), 100, { missed: 'burst' });
+  const bystander = interval(() => {}, 1000);
+  clock.advance(15_000);
+  expect(dues.slice(0, 70)).toEqual(Array.from({ length: 70 }, (_, index) => 100 * (index + 1)));
+  expect(bystander.statistics).toMatchObject({ missed: 0 });
+  expect(bystander.statistics.maxLateness).toBeLessThanOrEqual(400);
+});
+
+test('timers that fall due together fire in the order of their creation', () => {
+  interval(note('interval'), 10);
+  timeout(note('timeout'), 20);
+  clock.advance(20);
+  expect(log).toEqual(['interval@10', 'interval@20', 'timeout@20']);
+});
+
+test('the time that an async schedule takes is part of the wait, except in delay mode', async () => {
+  for (const mode of ['rate', 'delay'])
+    interval(note(mode), () => sleep(4).then(() => 10), { mode });
+  await clock.advanceAsync(28);
+  expect(log).toEqual(['rate@10', 'delay@14', 'rate@20', 'delay@28']);
+});
+
+test('an abort clears an idle interval, and its subscribers hear of it at once', () => {
+  const controller = new AbortController();
+  const options = { signal: controller.signal, autostart: false };
+  const [unwatched, watched] = [interval(record, 10, options), interval(record, 10, options)];
+  watched.subscribe(({ state }) => log.push(state));
+  controller.abort();
+  expect([log, unwatched.state]).toEqual([['idle', 'cleared'], 'cleared']);
+});
+
+describe('a generator that gave the schedule', () => {
+  function* delays(onRead = () => {}, onClose = note('closed')) {
+    try {
+      for (;;) yield (onRead(), 10);
+    } finally {
+      onClose();
+    }
+  }
+
+  test('goes on after a restart, and is closed by clear()', () => {
+    const handle = interval(record, delays());
+    handle.stop();
+    handle.start();
+    clock.advance(10);
+    handle.stop();
+    handle.reset();
+    handle.clear();
+    expect(log).toEqual(['1@10', 'closed@10']);
+  });
+
+  test('can clear its own interval', () => {
+    const handle = interval(record, {
+      [Symbol.iterator]: () => delays(() => clock.now() && handle.clear()),
+    });
+    clock.runAll();
+    expect([log, uncaught]).toEqual([['1@10', 'closed@10'], []]);
+  });
+
+  test('has what it throws on closing reported', () => {
+    interval(record, delays(undefined, fail)).clear();
+    expect(uncaught.map(String)).toEqual(['Error: boom']);
+  });
+});
+
+test.each([
+  [{ mode: 'fast' }, "options.mode must be one of 'rate', 'delay'"],
+  [{ missed: 'all' }, "options.missed must be one of 'skip', 'burst'"],
+  [{ maxBurst: 0 }, 'options.maxBurst must be'],
+  [{ onError: 1 }, 'options.onError must be'],
+])('%j is refused by name', (options, message) => {
+  expect(() => interval(record, 10, options)).toThrow(message);
+  expect(() => interval(5, 10)).toThrow('callback must be');
+  expect(() => interval(record, 10).setSchedule('x')).toThrow('schedule must be');
+  expect(() => interval(record, 10).subscribe('x')).toThrow('listener must be');
 });

@@ -1,0 +1,100 @@
+import FakeTimers from '@sinonjs/fake-timers';
+import { promisify } from 'node:util';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import * as timers from './index.js';
+import { install } from './install.js';
+
+const globals = () => [setTimeout, setInterval, clearTimeout, clearInterval];
+const natives = globals();
+const wait = promisify(setTimeout);
+const toFake = [
+  'setTimeout',
+  'clearTimeout',
+  'setInterval',
+  'clearInterval',
+  'Date',
+  'performance',
+];
+
+afterEach(() => expect(globals()).toEqual(natives));
+
+describe.each([
+  ['native', () => () => {}],
+  ['installed', install],
+])('in Node, %s timers are objects', (_, turnOn) => {
+  test('that can be refreshed, closed, and cleared as objects or numbers', async () => {
+    const turnOff = turnOn();
+    const log = [];
+    const refreshed = setTimeout(
+      function (label) {
+        log.push(this === refreshed && label);
+      },
+      1,
+      'refreshed',
+    );
+    const cleared = [1, 2, 3, 4].map(() => setInterval(() => log.push('cleared'), 1));
+    clearTimeout(cleared[0]);
+    clearInterval(Number(cleared[1]));
+    cleared[2].close().refresh();
+    cleared[3][Symbol.dispose]();
+    expect([refreshed.unref().hasRef(), refreshed.ref().hasRef()]).toEqual([false, true]);
+    await vi.waitUntil(() => log.length);
+    refreshed.refresh();
+    expect(await promisify(setTimeout)(30, 'value')).toBe('value');
+    expect(() => setTimeout('code')).toThrow(TypeError);
+    expect(log).toEqual(['refreshed', 'refreshed']);
+    turnOff();
+  });
+});
+
+test('the imported functions give numbers, and clear what the installed ones gave', async () => {
+  const uninstall = install();
+  const callback = vi.fn();
+  timers.clearTimeout(setTimeout(callback, 1));
+  timers.clearTimeout(Number(setTimeout(callback, 1)));
+  const id = timers.setTimeout(callback, 1);
+  clearTimeout(id);
+  uninstall();
+  await wait(20);
+  expect([typeof id, callback.mock.calls]).toEqual(['number', []]);
+});
+
+test.each([
+  ['install fake', 'fake install'],
+  ['install fake', 'install fake'],
+  ['fake install', 'install fake'],
+  ['fake install', 'fake install'],
+])('turned on as "%s" and off as "%s", timers fire on each clock', async (on, off) => {
+  const undo = {};
+  let fake;
+  for (const name of on.split(' ')) {
+    if (name === 'fake') fake = FakeTimers.install({ toFake });
+    undo[name] = name === 'fake' ? fake.uninstall : install();
+  }
+  const callback = vi.fn();
+  setTimeout(callback, 5000);
+  timers.setTimeout(callback, 5000);
+  fake.tick(5000);
+  expect(callback).toHaveBeenCalledTimes(2);
+  for (const name of off.split(' ')) undo[name]();
+  await Promise.all([timers.sleep(5), new Promise((resolve) => setTimeout(resolve, 5))]);
+  // A fake clock that is undone last puts back what it found, which passes its calls on.
+  install()();
+});
+
+test('uninstall() keeps a wrapper that was added between two installs', () => {
+  const first = install();
+  const id = setInterval(() => {}, 1000);
+  first();
+  const wrapper = (globalThis.setTimeout = (...args) => natives[0](...args));
+  const second = install();
+  clearInterval(id);
+  second();
+  expect(setTimeout).toBe(wrapper);
+  globalThis.setTimeout = natives[0];
+});
+
+test('a bad option is named, and installs nothing', () => {
+  expect(() => install({ animationFrames: 1 })).toThrow('options.animationFrames must be');
+  expect(() => install({ frames: true })).toThrow('options.frames is unknown');
+});
