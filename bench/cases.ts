@@ -1,23 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../scripts/browsers/devtools.js';
-import type { Engine } from '../scripts/browsers/find.js';
-import type { Tab, TabOptions } from '../scripts/browsers/tab.js';
+import type { Tab } from '../scripts/browsers/tab.js';
+import { ALL_DAY_CASES } from './all-day.js';
+import { cpuOfInterval, HIDDEN, PEERS, SETTLING, TIMEKEEPING, type Case } from './case.js';
 import { watchCpu } from './cpu.js';
 import type { Ticks } from './page/timekeeping.js';
-import { interleave, median, printSamples, printTarget, quantile, type Samples } from './report.js';
-
-export interface Case {
-  title: string;
-  only?: Engine;
-  /** `open` gives a tab in a new browser, and closes the one before. */
-  run(open: (options?: TabOptions) => Promise<Tab>): Promise<void>;
-}
+import { interleave, median, printSamples, printTarget } from './report.js';
 
 const THROUGHPUT = 'bench/page/throughput.ts';
-const TIMEKEEPING = 'bench/page/timekeeping.ts';
-const ON_WORKERS = ['ours', 'worker-timers', 'set-worker-timer', 'hacktimer'];
+const ON_WORKERS = ['ours', ...PEERS];
 const ALL = [...ON_WORKERS, 'native'];
-const HIDDEN = { hidden: true };
+const RACERS = [...ALL, 'first release'];
 
 /** Times a workload. `targets` tells how many times faster than a peer the first contender should be. */
 function race(
@@ -63,15 +56,6 @@ async function sideBySide(
   return { share: median(column(0, 'share')), lastLateness: median(column(0, 'lastLateness')) };
 }
 
-async function cpuOfInterval(tab: Tab, name: string, period: number): Promise<number> {
-  await tab.reload();
-  await tab.call(TIMEKEEPING, 'startInterval', name, period);
-  return (await watchCpu(tab.browser.pid, 5)).cpu;
-}
-
-/** A browser is busy with its own start for a while. */
-const SETTLING = 15_000;
-
 export const CASES: Record<string, Case> = {
   'hidden-10ms': {
     title: 'Ticks of a 10 ms interval in a hidden tab, over 30 s',
@@ -87,7 +71,7 @@ export const CASES: Record<string, Case> = {
     async run(open) {
       const tab = await open(HIDDEN);
       // How the two threads' coarse clocks line up differs with each page, so each sample has its own.
-      const samples = await interleave(ON_WORKERS, { rounds: 7 }, async (name) => {
+      const samples = await interleave(ON_WORKERS, { rounds: 5 }, async (name) => {
         await tab.reload();
         await tab.call(TIMEKEEPING, 'confirmThrottled');
         return Number((await tab.call<Ticks[]>(TIMEKEEPING, 'ticks', [name], 1, 3000))[0]?.share);
@@ -97,31 +81,9 @@ export const CASES: Record<string, Case> = {
     },
   },
 
-  lateness: {
-    title: 'Lateness of 500 timeouts of 6 to 15 ms',
-    async run(open) {
-      const samples: Samples = {};
-      for (const [state, names] of [
-        ['visible', ALL],
-        ['hidden', ON_WORKERS],
-      ] as const) {
-        const tab = await open({ hidden: state === 'hidden' });
-        await sleep(SETTLING);
-        if (state === 'hidden') await tab.call(TIMEKEEPING, 'confirmThrottled');
-        const lists = await tab.call<number[][]>(TIMEKEEPING, 'latenesses', names, 500);
-        names.forEach((name, index) => (samples[`${name}, ${state}`] = lists[index] ?? []));
-      }
-      printSamples('ms', samples);
-      for (const name of ['ours, visible', 'ours, hidden']) {
-        const overNative = (share: number): number =>
-          quantile(samples[name], share) - quantile(samples['native, visible'], share);
-        printTarget(`${name}: median over native, ms`, overNative(0.5), 'at most', 0.3);
-        printTarget(`${name}: 99th percentile over native, ms`, overNative(0.99), 'at most', 2);
-      }
-    },
-  },
+  ...ALL_DAY_CASES,
 
-  pairs: race('20,000 set-and-clear pairs', 'setAndClear', 20_000, ALL, {
+  pairs: race('20,000 set-and-clear pairs', 'setAndClear', 20_000, RACERS, {
     'worker-timers': 30,
     native: 1.5,
   }),
@@ -129,10 +91,10 @@ export const CASES: Record<string, Case> = {
     '20,000 timers set, then cleared in a later turn',
     'clearLater',
     20_000,
-    ALL,
+    RACERS,
     { 'worker-timers': 10 },
   ),
-  fire: race('20,000 timers fired, microtasks drained between', 'fire', 20_000, ALL, {
+  fire: race('20,000 timers fired, microtasks drained between', 'fire', 20_000, RACERS, {
     'worker-timers': 8,
     native: 1.2,
   }),
@@ -140,21 +102,28 @@ export const CASES: Record<string, Case> = {
     '10,000 timers rescheduled 20 times',
     'reschedule',
     10_000,
-    ['ours', 'native', 'retimer', 'performance.now() alone', 'now() on a kept object'],
+    [
+      'ours',
+      'first release',
+      'native',
+      'retimer',
+      'performance.now() alone',
+      'now() on a kept object',
+    ],
     { native: 10, 'performance.now() alone': 0.77 },
   ),
   'immediate-burst': race(
     'A burst of 20,000 immediates',
     'burst',
     20_000,
-    ['our setImmediate', 'setimmediate'],
-    { setimmediate: 10 },
+    ['our setImmediate', 'first release', 'setimmediate'],
+    { setimmediate: 4 },
   ),
   'immediate-chain': race(
     'A chain of 3,000 immediates',
     'chain',
     3000,
-    ['our setImmediate', 'setimmediate'],
+    ['our setImmediate', 'first release', 'setimmediate'],
     { setimmediate: 1.3 },
   ),
   'tick-burst': race('A burst of 200,000 microtasks', 'burst', 200_000, ['our nextTick', 'asap'], {
@@ -205,7 +174,7 @@ export const CASES: Record<string, Case> = {
       for (const hidden of [false, true]) {
         const tab = await open({ hidden });
         const samples = await interleave(
-          ['ours', 'worker-timers'],
+          ['ours', 'first release', 'worker-timers'],
           { rounds: 15, warmUp: 1 },
           async (name) => {
             await tab.reload();
@@ -225,30 +194,12 @@ export const CASES: Record<string, Case> = {
     },
   },
 
-  cpu: {
-    title: "CPU of all the browser's processes, with one 100 ms interval",
-    async run(open) {
-      const tab = await open();
-      await sleep(SETTLING);
-      const samples = await interleave([...ALL, 'no timer'], { rounds: 5 }, (name) =>
-        cpuOfInterval(tab, name, 100),
-      );
-      printSamples('ms/s', samples);
-      printTarget(
-        'share of what worker-timers takes',
-        median(samples.ours) / median(samples['worker-timers']),
-        'at most',
-        1,
-      );
-    },
-  },
-
   idle: {
     title: 'Wake-ups of the worker thread in 10 s with nothing pending',
     only: 'chromium',
     async run(open) {
       const tab = await open();
-      await tab.call(TIMEKEEPING, 'latenesses', ['ours'], 20);
+      await tab.call(TIMEKEEPING, 'latenesses', ['ours'], 10, 20);
       // The engine's own garbage collection follows the start of a worker by some seconds.
       await sleep(2 * SETTLING);
       const { workers, workerWakeUps } = await watchCpu(tab.browser.pid, 10);

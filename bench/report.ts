@@ -8,6 +8,9 @@ export function quantile(samples: number[] = [], share: number): number {
 
 export const median = (samples?: number[]): number => quantile(samples, 0.5);
 
+export const mean = (samples: number[] = []): number =>
+  samples.reduce((sum, sample) => sum + sample, 0) / samples.length;
+
 const format = (value: number): string => value.toFixed(Math.abs(value) < 101 ? 2 : 0);
 
 function showProgress(text: string): void {

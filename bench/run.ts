@@ -2,10 +2,13 @@
 import { cpus, totalmem } from 'node:os';
 import { availableEngines, ENGINES } from '../scripts/browsers/find.js';
 import { openTab, type Tab } from '../scripts/browsers/tab.js';
+import { buildReleased } from '../scripts/released.js';
 import { CASES } from './cases.js';
+import { runInNode } from './node.js';
 
+const HOSTS = [...ENGINES, 'node'];
 const asked = process.argv.slice(2);
-const known = [...ENGINES, ...Object.keys(CASES)];
+const known = [...HOSTS, ...Object.keys(CASES)];
 const unknown = asked.find((name) => !known.includes(name));
 if (unknown) throw new Error(`'${unknown}' is unknown. Choose from: ${known.join(', ')}`);
 
@@ -16,9 +19,11 @@ function chosen(names: string[]): string[] {
 }
 
 console.log(`${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`);
-console.log('Medians, with the range of the samples. The targets are set for Chromium.');
+console.log('Medians, with the range of the samples. The speed targets are set for Chromium.');
+buildReleased();
+if (!asked.length || asked.includes('node')) await runInNode();
 
-for (const engine of availableEngines().filter((name) => chosen(ENGINES).includes(name))) {
+for (const engine of availableEngines().filter((name) => chosen(HOSTS).includes(name))) {
   for (const [name, { title, only = engine, run }] of Object.entries(CASES)) {
     if (only !== engine || !chosen(Object.keys(CASES)).includes(name)) continue;
     console.log(`\n${engine} ${name}: ${title}`);

@@ -11,8 +11,7 @@ beforeEach(() => {
   waits = [];
   const receive = createScheduler({
     ...clock,
-    wait: (wake, delay, isForDeadline) =>
-      clock.wait(() => (waits.push(isForDeadline), wake()), delay),
+    wait: (wake, delay, purpose) => clock.wait(() => (waits.push(purpose), wake()), delay),
     send: (report) => reports.push(report),
   });
   send = ({ offset = 0, sentAt = -Infinity, ping = 0, wall = 0 }, ...entries) =>
@@ -26,7 +25,7 @@ test('timers that fall due together share a report and a wake-up', () => {
   clock.runAll();
   expect([times(), waits]).toEqual([
     [10, 20],
-    [true, true],
+    ['timeout', 'timeout'],
   ]);
 });
 
@@ -78,7 +77,7 @@ test('it watches the wall clock in silence, and reports each jump once, within a
   clock.advance(60_000);
   clock.sleep(250);
   clock.advance(1500);
-  expect([reports, new Set(waits)]).toEqual([[], new Set([false])]);
+  expect([reports, new Set(waits)]).toEqual([[], new Set(['wall check'])]);
   clock.sleep(1);
   send({ wall: 1 });
   clock.advance(5000);

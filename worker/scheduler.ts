@@ -1,5 +1,5 @@
 import { place, remove, type HeapNode } from '../src/common/heap.js';
-import { partFor, type IdTable } from '../src/common/id-table.js';
+import { IdTable } from '../src/common/id-table.js';
 import {
   BATCH_CLOCK,
   BATCH_ENTRIES,
@@ -15,11 +15,11 @@ import {
   type Report,
 } from '../src/common/protocol.js';
 
-/**
- * Calls `wake` in a later task, after about `delay` ms or sooner. Returns its cancel function. A
- * wait that is not for a deadline may be late, and is worth no effort.
- */
-export type WakeSource = (wake: () => void, delay: number, isForDeadline: boolean) => () => void;
+/** What a wait is for, which says how much it is worth to end it on time. */
+export type Purpose = 'timeout' | 'tick' | 'wall check';
+
+/** Calls `wake` in a later task, after about `delay` ms or sooner. Returns its cancel function. */
+export type WakeSource = (wake: () => void, delay: number, purpose: Purpose) => () => void;
 
 export interface SchedulerHost {
   now(): number;
@@ -43,7 +43,7 @@ export function createScheduler({
   send,
 }: SchedulerHost): (batch: Batch) => void {
   const heap: Entry[] = [];
-  const entries: IdTable<Entry> = [];
+  const entries = new IdTable<Entry>();
   let offset = 0;
   let credit = 0;
   /** The wall clock less the monotonic one, while the broker wants that watched. */
@@ -52,7 +52,7 @@ export function createScheduler({
 
   function forget(entry: Entry): void {
     remove(heap, entry);
-    partFor(entries, entry.id).delete(entry.id);
+    entries.delete(entry);
   }
 
   /** Drops or re-arms the timers that are due, and tells whether there were any. */
@@ -81,11 +81,15 @@ export function createScheduler({
     }
 
     cancelWakeUp?.();
-    const rest = (heap[0]?.deadline ?? Infinity) - time;
-    const isForDeadline = epoch === undefined || rest <= WALL_CHECK_PERIOD;
-    const delay = isForDeadline ? rest : WALL_CHECK_PERIOD;
-    cancelWakeUp =
-      credit && delay < Infinity ? wait(() => wake(), delay, isForDeadline) : undefined;
+    cancelWakeUp = credit ? waitForNext(time) : undefined;
+  }
+
+  function waitForNext(time: number): (() => void) | undefined {
+    const first = heap[0];
+    const rest = (first?.deadline ?? Infinity) - time;
+    if (epoch !== undefined && rest > WALL_CHECK_PERIOD)
+      return wait(() => wake(), WALL_CHECK_PERIOD, 'wall check');
+    return first && wait(() => wake(), rest, first.period ? 'tick' : 'timeout');
   }
 
   return (batch) => {
@@ -99,11 +103,11 @@ export function createScheduler({
       const id = Math.floor(batch[at] as number);
       const deadline = batch[at + 1] as number;
       const period = batch[at + 2] || 0;
-      const known = partFor(entries, id).get(id);
+      const known = entries.get(id);
       if (known) forget(known);
       if (period !== CLEARED) {
         const entry = { id, deadline, period, index: -1 };
-        partFor(entries, id).set(id, entry);
+        entries.add(entry);
         place(heap, entry);
       }
     }

@@ -1,5 +1,5 @@
 import { LONGEST_TIMEOUT } from '../src/common/protocol.js';
-import type { WakeSource } from './scheduler.js';
+import type { Purpose, WakeSource } from './scheduler.js';
 
 /** Nested timeouts wait at least this long, in workers too. */
 const CLAMP = 4;
@@ -7,6 +7,8 @@ const CLAMP = 4;
 const THROTTLED_LATENESS = 50;
 /** `setTimeout` drops the fraction, so any lead leaves the last millisecond to a sleep. */
 const LEAD = 0.01;
+/** A sleep after the timeout is a second wake-up. Ticks come all day, so one may be this late instead. */
+const TICK_SLACK = 0.6;
 /** Firefox holds a throttled timeout back for a second, so blocking starts this far ahead. */
 const THROTTLED_LEAD = 1200;
 /** How long the worker blocks at a time, and so cannot read its port. */
@@ -61,12 +63,20 @@ export function createWakeSource(): WakeSource {
     }, CLAMP);
   }
 
-  return (wake, delay, isForDeadline) => {
+  /** How long before the deadline the timeout is to end. */
+  function leadFor(delay: number, purpose: Purpose): number {
+    if (!sleep || purpose === 'wall check') return 0;
+    if (isThrottled) return THROTTLED_LEAD;
+    const overshoot = Math.ceil(delay) - delay;
+    return purpose === 'tick' && overshoot <= TICK_SLACK ? -overshoot - LEAD : LEAD;
+  }
+
+  return (wake, delay, purpose) => {
     const deadline = performance.now() + delay;
-    const lead = sleep && isForDeadline ? (isThrottled ? THROTTLED_LEAD : LEAD) : 0;
+    const lead = leadFor(delay, purpose);
     let timeout: ReturnType<typeof setTimeout> | undefined;
 
-    if (delay >= lead + CLAMP) {
+    if (delay >= Math.max(lead, 0) + CLAMP) {
       const finish = (): void => {
         if (deadline - performance.now() < 2 * SLICE) sleep?.(deadline);
         wake();

@@ -33,8 +33,25 @@ function loader<Api>(loads: Record<string, () => Promise<Api>>): (name: string) 
   };
 }
 
+/** scripts/released.ts builds it, and the test server serves it. */
+export function loadReleased(): Promise<typeof ours> {
+  const path: string = '/.cache/released/index.js';
+  return import(path);
+}
+
 export const loadTimers = loader<TimerApi>({
   ours: async () => ours,
+  async 'our interval()'() {
+    const handles: ours.IntervalHandle[] = [];
+    return {
+      ...ours,
+      setInterval: (callback, period) => handles.push(ours.interval(callback, period)) - 1,
+      clearInterval: (index) => handles[index]?.clear(),
+    };
+  },
+  'first release': loadReleased,
+  '@stream-io/worker-timer': async () =>
+    new (await import('@stream-io/worker-timer')).WorkerTimer(),
   native: async () => native,
   'worker-timers': () => import('worker-timers'),
   async 'set-worker-timer'() {
@@ -56,6 +73,7 @@ export const loadTimers = loader<TimerApi>({
 
 export const loadDefer = loader<Defer>({
   'our setImmediate': async () => ours.setImmediate,
+  'first release': async () => (await loadReleased()).setImmediate,
   'our nextTick': async () => ours.nextTick,
   setimmediate: () => import('setimmediate').then(() => setImmediate),
   asap: async () => (await import('asap')).default,

@@ -1,7 +1,7 @@
 // Each workload runs once for one contender, and gives milliseconds. A timer workload ends when a
 // last timer has come back, so that the worker's share is included.
 import { timeout } from 'wakeful-timers';
-import { loadDefer, loadTimers, native, type TimerApi } from './contenders.js';
+import { loadDefer, loadReleased, loadTimers, native, type TimerApi } from './contenders.js';
 
 const FAR = 600_000;
 const nothing = (): void => undefined;
@@ -97,6 +97,10 @@ export let lastReading = 0;
 
 const MOVABLE: Record<string, () => Promise<() => Movable>> = {
   ours: async () => () => timeout(nothing, FAR),
+  async 'first release'() {
+    const released = await loadReleased();
+    return () => released.timeout(nothing, FAR);
+  },
   async retimer() {
     const retimer = (await import('retimer')).default;
     return () => retimer(nothing, FAR);

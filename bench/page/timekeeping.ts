@@ -1,4 +1,5 @@
 import { sleep } from 'wakeful-timers';
+import { requestAnimationFrame } from 'wakeful-timers/frames';
 import { loadTimers, native } from './contenders.js';
 
 export interface Ticks {
@@ -15,12 +16,16 @@ export async function lateness(name: string, delay: number): Promise<number> {
   return new Promise((resolve) => setTimeout(() => resolve(performance.now() - deadline), delay));
 }
 
-/** The lateness of `count` timeouts of 6 to 15 ms for each contender, one at a time and in turns. */
-export async function latenesses(names: string[], count: number): Promise<number[][]> {
+/** The lateness of `count` timeouts for each contender, one at a time and in turns. */
+export async function latenesses(
+  names: string[],
+  delay: number,
+  count: number,
+): Promise<number[][]> {
   const samples = names.map((): number[] => []);
-  for (let n = -5; n < count; n++) {
+  for (let n = -10; n < count; n++) {
     for (const [index, name] of names.entries()) {
-      const sample = await lateness(name, 10 + (n % 6) * (n % 2 ? 1 : -1));
+      const sample = await lateness(name, delay);
       if (n >= 0) samples[index]?.push(sample);
     }
   }
@@ -63,5 +68,17 @@ export async function ticks(names: string[], period: number, duration: number): 
 /** Starts an interval that does nothing, and returns when it is in its stride. */
 export async function startInterval(name: string, period: number): Promise<void> {
   if (name !== 'no timer') (await loadTimers(name)).setInterval(() => undefined, period);
-  await new Promise<void>((resolve) => native.setTimeout(resolve, 2000));
+  await new Promise<void>((resolve) => native.setTimeout(resolve, 1500));
+}
+
+/** Frames a second, from a loop of requests in a hidden page. */
+export async function frameRate(name: string): Promise<number> {
+  const request = name === 'ours' ? requestAnimationFrame : window.requestAnimationFrame;
+  const end = performance.now() + 5000;
+  let frames = 0;
+  const draw = (): unknown => performance.now() < end && (frames++, request(draw));
+  request(draw);
+  await sleep(5000);
+  if (!document.hidden) throw new Error('The page was not hidden');
+  return frames / 5;
 }

@@ -1,4 +1,5 @@
 import type { Rank } from '../common/heap.js';
+import { isBrowser } from '../host/platform.js';
 import { markTurn } from '../host/turn.js';
 import {
   deadlineAfterTick,
@@ -25,19 +26,32 @@ export interface HostClock extends BackendClock {
  * which it was set. Intervals and long delays re-arm from inside it, and so stay in that context.
  */
 export function createHostBackend(clock: HostClock, onFinish: OnFinish): Backend {
+  // Firefox would deliver an immediate inside a synchronous request of the callback.
+  const needsMark = isBrowser();
+  /** An earlier reading of the clock, which spares a burst of due timeouts one for each. */
+  let knownTime = -Infinity;
+
   function wake(timer: Timer, setAt: number, turn: object): void {
     timer.hostTimer = undefined;
+    // All is in order before the call, so that a throw can go straight to the host.
+    if (!timer.period && timer.deadline <= knownTime) onFinish(timer);
+    else if (!settle(timer, setAt, turn)) return;
+    if (needsMark) markTurn();
+    const { callback } = timer;
+    callback();
+  }
+
+  /** Finishes or re-arms a timer whose host timer has fired. Tells whether it is due. */
+  function settle(timer: Timer, setAt: number, turn: object): boolean {
     const truerClock = clock.reconcile?.(setAt, timer.deadline - setAt, turn);
     if (truerClock) timer.backend = createHostBackend(truerClock, onFinish);
-
-    const { backend, callback } = timer;
+    const { backend } = timer;
     const now = backend.now();
-    if (now < timer.deadline) return backend.arm(timer, timer.deadline, now);
-    // All is in order before the call, so that a throw can go straight to the host.
-    if (timer.period) backend.arm(timer, deadlineAfterTick(timer, now), now);
-    else onFinish(timer);
-    markTurn();
-    callback();
+    if (backend.keepsContext) knownTime = now;
+    const isDue = now >= timer.deadline;
+    if (isDue && !timer.period) onFinish(timer);
+    else backend.arm(timer, isDue ? deadlineAfterTick(timer, now) : timer.deadline, now);
+    return isDue;
   }
 
   function disarm(timer: Timer): void {

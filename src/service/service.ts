@@ -1,6 +1,6 @@
 import type { Backend, OnFinish, Timer, TimerOwner } from '../backends/backend.js';
 import { byRank } from '../common/heap.js';
-import { partFor, type IdTable } from '../common/id-table.js';
+import { IdTable } from '../common/id-table.js';
 import { nextId, realm } from '../host/realm.js';
 import type { HostTimers } from '../host/timers.js';
 import { createChoice, type Preference, type Status } from './choice.js';
@@ -58,20 +58,19 @@ export const DISPOSED = 'These timers have been disposed.';
 const DEFAULT_MAX_TIMERS = 5e6;
 
 export function createService(): Service {
-  const table: IdTable<Timer> = [];
+  const table = new IdTable<Timer>();
   /** Each with an id from the moment at which it was held. */
   const held = new Map<Timer, number>();
   const listeners = new Set<(status: Status) => void>();
   const choice = createChoice({ onStatus, onChange: moveAll, onFinish: forget });
-  let size = 0;
   let status: Status = { backend: 'idle' };
   let settings: Settings = { options: {} };
   let isDisposed = false;
 
-  const find = (id: number): Timer | undefined => partFor(table, id).get(id);
+  const find = (id: number): Timer | undefined => table.get(id);
 
   function everyTimer(): Timer[] {
-    return [...new Set([...table.flatMap((part) => [...part.values()]), ...held.keys()])];
+    return [...new Set([...table.values(), ...held.keys()])];
   }
 
   function onStatus(next: Status): void {
@@ -81,9 +80,8 @@ export function createService(): Service {
 
   function forget(timer: Timer): void {
     timer.isPending = false;
-    partFor(table, timer.id).delete(timer.id);
-    size--;
-    if (!size) settings.onPending?.(false);
+    table.delete(timer);
+    if (!table.size) settings.onPending?.(false);
   }
 
   function disarm(timer: Timer): void {
@@ -149,14 +147,14 @@ export function createService(): Service {
       settings = next;
       if (next.onPending !== previous.onPending) {
         previous.onPending?.(false);
-        next.onPending?.(size > 0);
+        next.onPending?.(table.size > 0);
       }
       if (next.preference === previous.preference) return;
       choice.reset(next.preference ?? {});
-      if (!size && !held.size) return;
+      if (!table.size && !held.size) return;
       const refusal = choice.start(globalThis);
       choice.moveTimers();
-      if (refusal && size) throw new Error(refusal);
+      if (refusal && table.size) throw new Error(refusal);
     },
 
     watch(listener) {
@@ -173,7 +171,7 @@ export function createService(): Service {
 
     admit(timers = globalThis) {
       const limit = settings.options.maxTimers ?? DEFAULT_MAX_TIMERS;
-      if (size >= limit) throw new RangeError(`maxTimers (${limit}) are pending`);
+      if (table.size >= limit) throw new RangeError(`maxTimers (${limit}) are pending`);
       const refusal = isDisposed ? DISPOSED : choice.start(timers);
       if (refusal) throw new Error(refusal);
     },
@@ -204,9 +202,8 @@ export function createService(): Service {
       timer.backend.arm(timer, deadline, now);
       if (timer.isPending) return;
       timer.isPending = true;
-      partFor(table, timer.id).set(timer.id, timer);
-      size++;
-      if (size === 1) settings.onPending?.(true);
+      table.add(timer);
+      if (table.size === 1) settings.onPending?.(true);
     },
 
     clear(id) {

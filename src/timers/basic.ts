@@ -19,12 +19,15 @@ export function startTimer<Args extends unknown[]>(
   const task = bindArguments(callback, args);
   const wait = toDelay(delay);
   const period = repeats ? Math.max(wait, SHORTEST_PERIOD) : 0;
-  // Read first, so that the time it takes to start the worker counts toward the delay.
-  const expected = service.backendFor(timers);
-  const calledAt = expected.now();
-  service.admit(timers);
   const timer = service.create(service.wrap(task), period, owner, timers);
-  const now = timer.backend === expected ? calledAt : timer.backend.now();
+  // Read first, so that the time it takes to start the worker counts toward the delay.
+  let now = timer.backend.now();
+  const status = service.status();
+  service.admit(timers);
+  if (service.status() !== status && service.backendFor(timers) !== timer.backend) {
+    service.rebind(timer, timers);
+    now = timer.backend.now();
+  }
   service.arm(timer, now + wait, now);
   return timer;
 }
