@@ -1,4 +1,4 @@
-/** What a bundle gains by importing these names: minified, without licence comments, gzipped. */
+/** What a bundle gains by importing these names: minified and gzipped, with Comlink's licence comment. */
 function imported(names, limit) {
   return {
     name: names,
@@ -6,7 +6,7 @@ function imported(names, limit) {
     import: names,
     gzip: true,
     limit,
-    modifyEsbuildConfig: (config) => ({ ...config, format: 'esm', legalComments: 'none' }),
+    modifyEsbuildConfig: (config) => ({ ...config, format: 'esm', legalComments: 'eof' }),
   };
 }
 

@@ -14,7 +14,7 @@ function layer(files, ...above) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist', '.cache'] },
+  { ignores: ['**/dist', '**/.cache'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: { ...globals.browser, ...globals.node } } },

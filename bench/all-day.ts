@@ -2,12 +2,15 @@
 import { spawn } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Tab } from '../scripts/browsers/tab.js';
-import { cpuOfInterval, HIDDEN, PEERS, SETTLING, TIMEKEEPING, type Case } from './case.js';
+import { openTab, type Tab } from '../scripts/browsers/tab.js';
+import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, type Case } from './case.js';
+import { watchCpu } from './cpu.js';
 import type { Ticks } from './page/timekeeping.js';
-import { interleave, mean, median, printSamples, printTarget } from './report.js';
+import { interleave, mean, median, printSamples, printTarget, type Samples } from './report.js';
 
 const OURS = ['ours', 'our interval()'];
+/** A new page is followed by compiling and a garbage collection, which a timer that runs all day outlasts. */
+const WARM_UP = 10_000;
 
 async function settled(open: Parameters<Case['run']>[0]): Promise<Tab> {
   const tab = await open(HIDDEN);
@@ -19,22 +22,40 @@ async function settled(open: Parameters<Case['run']>[0]): Promise<Tab> {
 export const ALL_DAY_CASES: Record<string, Case> = {
   cpu: {
     title: "CPU of all the browser's processes, with one 20 ms interval in a hidden tab",
-    async run(open) {
-      const tab = await settled(open);
-      const samples = await interleave([...OURS, ...PEERS, 'no timer'], { rounds: 5 }, (name) =>
-        cpuOfInterval(tab, name, 20),
-      );
-      await tab.call(TIMEKEEPING, 'confirmThrottled');
-      printSamples('ms/s', samples);
-      const overIdle = (name: string): number =>
-        median(samples[name]) - median(samples['no timer']);
-      for (const name of [...OURS, 'set-worker-timer']) {
-        printTarget(
-          `${name}, less idle, over worker-timers`,
-          overIdle(name) / overIdle('worker-timers'),
-          'at most',
-          1,
+    async run(_, engine) {
+      // What a wake-up costs on a shared machine changes from second to second. So all run at the
+      // same time, each in a browser of its own, and move on to the next browser in each round.
+      const names = [...OURS, ...PEERS, 'no timer'];
+      const tabs: Tab[] = [];
+      while (tabs.length < names.length) tabs.push(await openTab(engine, HIDDEN));
+      await sleep(2 * SETTLING);
+      const samples: Samples = Object.fromEntries(names.map((name) => [name, []]));
+      let round = 0;
+      await interleave(['all'], { rounds: names.length }, async () => {
+        const tabFor = (index: number): Tab => tabs[(index + round) % tabs.length] as Tab;
+        await Promise.all(
+          names.map(async (name, index) => {
+            await tabFor(index).reload();
+            await tabFor(index).call(TIMEKEEPING, 'confirmThrottled');
+            await tabFor(index).call(TIMEKEEPING, 'startInterval', name, 20);
+          }),
         );
+        await sleep(WARM_UP);
+        const usage = await Promise.all(
+          names.map((_, index) => watchCpu(tabFor(index).browser.pid, 8)),
+        );
+        names.forEach((name, index) => samples[name]?.push(Number(usage[index]?.cpu)));
+        return round++;
+      });
+      await Promise.all(tabs.map((tab) => tab.close()));
+      printSamples('ms/s', samples);
+      const overIdle = (name: string, at: number): number =>
+        Number(samples[name]?.[at]) - Number(samples['no timer']?.[at]);
+      for (const name of [...OURS, ...PEERS.slice(1)]) {
+        const ratio = median(
+          names.map((_, at) => overIdle(name, at) / overIdle('worker-timers', at)),
+        );
+        printTarget(`${name}, less idle, over worker-timers`, ratio, 'at most', 1);
       }
     },
   },

@@ -1,12 +1,11 @@
 import type { Engine } from '../scripts/browsers/find.js';
 import type { Tab, TabOptions } from '../scripts/browsers/tab.js';
-import { watchCpu } from './cpu.js';
 
 export interface Case {
   title: string;
   only?: Engine;
   /** `open` gives a tab in a new browser, and closes the one before. */
-  run(open: (options?: TabOptions) => Promise<Tab>): Promise<void>;
+  run(open: (options?: TabOptions) => Promise<Tab>, engine: Engine): Promise<void>;
 }
 
 export const TIMEKEEPING = 'bench/page/timekeeping.ts';
@@ -14,9 +13,3 @@ export const PEERS = ['worker-timers', 'set-worker-timer', 'hacktimer', '@stream
 export const HIDDEN = { hidden: true };
 /** A browser is busy with its own start for a while. */
 export const SETTLING = 15_000;
-
-export async function cpuOfInterval(tab: Tab, name: string, period: number): Promise<number> {
-  await tab.reload();
-  await tab.call(TIMEKEEPING, 'startInterval', name, period);
-  return (await watchCpu(tab.browser.pid, 4)).cpu;
-}

@@ -2,10 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../scripts/browsers/devtools.js';
 import type { Tab } from '../scripts/browsers/tab.js';
 import { ALL_DAY_CASES } from './all-day.js';
-import { cpuOfInterval, HIDDEN, PEERS, SETTLING, TIMEKEEPING, type Case } from './case.js';
+import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, type Case } from './case.js';
 import { watchCpu } from './cpu.js';
 import type { Ticks } from './page/timekeeping.js';
 import { interleave, median, printSamples, printTarget } from './report.js';
+import { TABS_CASE } from './tabs.js';
 
 const THROUGHPUT = 'bench/page/throughput.ts';
 const ON_WORKERS = ['ours', ...PEERS];
@@ -56,6 +57,12 @@ async function sideBySide(
   return { share: median(column(0, 'share')), lastLateness: median(column(0, 'lastLateness')) };
 }
 
+async function cpuOfInterval(tab: Tab, name: string, period: number): Promise<number> {
+  await tab.reload();
+  await tab.call(TIMEKEEPING, 'startInterval', name, period);
+  return (await watchCpu(tab.browser.pid, 4)).cpu;
+}
+
 export const CASES: Record<string, Case> = {
   'hidden-10ms': {
     title: 'Ticks of a 10 ms interval in a hidden tab, over 30 s',
@@ -82,6 +89,7 @@ export const CASES: Record<string, Case> = {
   },
 
   ...ALL_DAY_CASES,
+  tabs: TABS_CASE,
 
   pairs: race('20,000 set-and-clear pairs', 'setAndClear', 20_000, RACERS, {
     'worker-timers': 30,

@@ -31,7 +31,7 @@ for (const engine of availableEngines().filter((name) => chosen(HOSTS).includes(
     await run(async (options) => {
       await tab?.close();
       return (tab = await openTab(engine, options));
-    });
+    }, engine);
     await tab?.close();
   }
 }

@@ -1,27 +1,19 @@
 // Type-checks the docs' code samples against the built package, and sees that the reference names
 // every export.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import ts from 'typescript';
+import { installInHosts } from './install-in-hosts.js';
+import { writeSamples } from './samples.js';
 
-const FOLDER = '.cache/samples';
-const ENTRIES = ['index', 'install', 'testing'].map((name) => `dist/${name}.d.ts`);
-const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith('.md'),
+const ENTRIES = ['index', 'frames', 'install', 'shared', 'testing'].map(
+  (name) => `dist/${name}.d.ts`,
 );
+const REFERENCE = ['reference', 'handles', 'shared', 'testing'].map((name) => `docs/${name}.md`);
 
-rmSync(FOLDER, { recursive: true, force: true });
-mkdirSync(FOLDER, { recursive: true });
-const samples = pages.flatMap((page) => {
-  const text = readFileSync(page, 'utf8');
-  return [...text.matchAll(/^```(tsx?|js)\n(.*?)^```/gms)].map(
-    ({ 1: language, 2: code, index }) => {
-      const line = text.slice(0, index).split('\n').length;
-      const file = `${FOLDER}/${page.replaceAll('/', '-')}-line-${line}.${language}`;
-      writeFileSync(file, code ?? '');
-      return file;
-    },
-  );
-});
+installInHosts();
+const samples = writeSamples()
+  .map(({ file }) => file)
+  .filter((file) => /\.(tsx?|js)$/.test(file));
 
 const program = ts.createProgram([...samples, ...ENTRIES], {
   strict: true,
@@ -44,7 +36,7 @@ const problems = ts
   );
 
 const checker = program.getTypeChecker();
-const reference = readFileSync('docs/reference.md', 'utf8');
+const reference = REFERENCE.map((page) => readFileSync(page, 'utf8')).join('');
 const exported = ENTRIES.flatMap((entry) => {
   const module = checker.getSymbolAtLocation(
     program.getSourceFile(entry) as ts.SourceFile,
@@ -52,8 +44,8 @@ const exported = ENTRIES.flatMap((entry) => {
   return checker.getExportsOfModule(module).map(({ name }) => name);
 });
 for (const name of exported) {
-  if (!new RegExp(`\`${name}\\b`).test(reference))
-    problems.push(`docs/reference.md leaves out ${name}`);
+  if (!new RegExp(`(\`|\\): )${name}\\b`).test(reference))
+    problems.push(`The reference leaves out ${name}`);
 }
 
 console.log(

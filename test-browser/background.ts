@@ -5,7 +5,7 @@ import { launch } from '../scripts/browsers/launch.js';
 
 /** Opens an app in a plain Chromium, in a tab that can really be put in the background. */
 export async function openApp(url) {
-  const browser = await launch('chromium', url);
+  const browser = await launch('chromium', [url]);
   const devtools = await connectDevtools(browser);
   const [session] = await devtools.attach('page');
   const send = (method, params) => devtools.send(method, params, session);

@@ -1,8 +1,20 @@
 import { test as base } from '@playwright/test';
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { runInThisContext } from 'node:vm';
 import { text } from '../scripts/browsers/server.js';
 import { openTab } from '../scripts/browsers/tab.js';
+import { buildReleased } from '../scripts/released.js';
 
-const routes = {
+export const routes = {
+  '/away': text(
+    '.html',
+    `<script>
+ setTimeout(() => new BroadcastChannel('wakeful-timers:interval:cache').postMessage(0), 500);
+ setTimeout(() => history.back(), 1000);
+</script>`,
+  ),
+  '/slow': (_, response) => setTimeout(() => response.end(), 300),
   '/bad/page.js': text('.html', '<!doctype html><title>Not a script</title>'),
   '/bad/empty.js': text('.js', ''),
   '/bad/other-version.js': text(
@@ -20,6 +32,7 @@ export const test = base.extend({
   preferences: [undefined, { option: true, scope: 'worker' }],
   sharedTab: [
     async ({ hidden, preferences }, use, { project }) => {
+      buildReleased();
       const tab = await openTab(project.name, { hidden, preferences, routes });
       await use(tab);
       await tab.close();
@@ -32,10 +45,15 @@ export const test = base.extend({
   },
 });
 
-/** Declares a test for each scenario of a page module. */
+/** Declares a test for each scenario of a page module, at the scenario's own file and line. */
 export function runScenarios(name, scenarios) {
-  test.describe(name, () => {
-    for (const title of Object.keys(scenarios))
-      test(title, ({ tab }) => tab.call(page(name), ['scenarios', title]));
-  });
+  const lines = readFileSync(page(name), 'utf8').split('\n');
+  const lineOf = (words) => lines.findIndex((line) => line.includes(words));
+  // Playwright takes a test's place from its caller. The extra dot keeps its source map out of it.
+  const filename = `${resolve('test-browser/pages')}/./${name}.ts`;
+  for (const title of Object.keys(scenarios)) {
+    const lineOffset = Math.max(lineOf(title), lineOf('export const scenarios'));
+    const declare = runInThisContext('(test, ...args) => test(...args)', { filename, lineOffset });
+    declare(test, title, ({ tab }) => tab.call(page(name), ['scenarios', title]));
+  }
 }

@@ -12,7 +12,7 @@ beforeEach(() => {
   const receive = createScheduler({
     ...clock,
     wait: (wake, delay, purpose) => clock.wait(() => (waits.push(purpose), wake()), delay),
-    send: (report) => reports.push(report),
+    send: ([now, time, hasJumped]) => reports.push([now, Math.floor(time), hasJumped]),
   });
   send = ({ offset = 0, sentAt = -Infinity, ping = 0, wall = 0 }, ...entries) =>
     receive(new Float64Array([offset, sentAt, ping, wall, ...entries.flat()]));

@@ -9,6 +9,7 @@ import {
   CLEARED,
   nextDeadline,
   REPORT_CREDIT,
+  ROUNDING,
   WALL_CHECK_PERIOD,
   WALL_JUMP,
   type Batch,
@@ -72,7 +73,7 @@ export function createScheduler({
 
   function wake(isPing = false): void {
     const clock = now();
-    const time = clock + offset;
+    const time = clock + offset + ROUNDING;
     const hasWallJumped = epoch !== undefined && Math.abs(wallNow() - clock - epoch) > WALL_JUMP;
     if (hasWallJumped) epoch = wallNow() - clock;
     if (pass(time) || hasWallJumped || isPing) {
@@ -81,7 +82,7 @@ export function createScheduler({
     }
 
     cancelWakeUp?.();
-    cancelWakeUp = credit ? waitForNext(time) : undefined;
+    cancelWakeUp = credit ? waitForNext(clock + offset) : undefined;
   }
 
   function waitForNext(time: number): (() => void) | undefined {

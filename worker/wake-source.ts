@@ -1,4 +1,4 @@
-import { LONGEST_TIMEOUT } from '../src/common/protocol.js';
+import { LONGEST_TIMEOUT, ROUNDING } from '../src/common/protocol.js';
 import type { Purpose, WakeSource } from './scheduler.js';
 
 /** Nested timeouts wait at least this long, in workers too. */
@@ -25,7 +25,7 @@ function createSleep(): ((time: number) => void) | undefined {
     const cell = new Int32Array(buffer);
     Atomics.wait(cell, 0, 0, 0);
     return (time) => {
-      for (let rest = time - performance.now(); rest > 0; rest = time - performance.now()) {
+      for (let rest = time - performance.now(); rest > ROUNDING; rest = time - performance.now()) {
         // Firefox's and WebKit's clocks step by 1 ms, so the last of them may be nearly over.
         Atomics.wait(cell, 0, 0, rest > 0.99 ? rest - 0.75 : Math.max(rest, SHORTEST_SLEEP));
       }
@@ -67,8 +67,9 @@ export function createWakeSource(): WakeSource {
   function leadFor(delay: number, purpose: Purpose): number {
     if (!sleep || purpose === 'wall check') return 0;
     if (isThrottled) return THROTTLED_LEAD;
-    const overshoot = Math.ceil(delay) - delay;
-    return purpose === 'tick' && overshoot <= TICK_SLACK ? -overshoot - LEAD : LEAD;
+    const overshoot = Math.ceil(delay - ROUNDING) - delay;
+    // Where clocks step by 1 ms the delay is whole, and a sleep to our clock's step could end early.
+    return overshoot <= (purpose === 'tick' ? TICK_SLACK : ROUNDING) ? -overshoot - LEAD : LEAD;
   }
 
   return (wake, delay, purpose) => {
@@ -78,7 +79,9 @@ export function createWakeSource(): WakeSource {
 
     if (delay >= Math.max(lead, 0) + CLAMP) {
       const finish = (): void => {
-        if (deadline - performance.now() < 2 * SLICE) sleep?.(deadline);
+        timeout = undefined;
+        const rest = deadline - performance.now();
+        if (rest > ROUNDING && rest < 2 * SLICE) sleep?.(deadline);
         wake();
       };
       timeout = setTimeout(finish, Math.min(delay - lead, LONGEST_TIMEOUT));
@@ -99,7 +102,7 @@ export function createWakeSource(): WakeSource {
 
     return () => {
       nextTask = undefined;
-      clearTimeout(timeout);
+      if (timeout) clearTimeout(timeout);
       if (performance.now() - deadline > THROTTLED_LATENESS) isThrottled = true;
     };
   };

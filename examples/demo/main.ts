@@ -1,18 +1,14 @@
 import { onStatusChange, setInterval, status } from 'wakeful-timers';
 import { createChart, type Series, type Span } from './chart.js';
+import { startJobs } from './jobs.js';
+import { element, show } from './page.js';
 import { codeOf, startRace, type Settings } from './race.js';
 
 const SAMPLE_PERIOD = 250;
 /** A quarter of an hour. */
 const MOST_SAMPLES = 3600;
 
-const element = <Element extends HTMLElement>(id: string): Element =>
-  document.getElementById(id) as Element;
 const seconds = (): number => performance.now() / 1000;
-
-function show(id: string, text: string | number): void {
-  element(id).textContent = typeof text === 'number' ? text.toLocaleString('en') : text;
-}
 
 function readSettings(): Settings {
   return {
@@ -93,3 +89,4 @@ onStatusChange(showStatus);
 showStatus();
 show('code', codeOf(readSettings()));
 setInterval(sample, SAMPLE_PERIOD);
+startJobs();

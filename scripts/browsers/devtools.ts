@@ -4,8 +4,8 @@ import type { Browser } from './launch.js';
 
 export interface Devtools {
   send<Result = unknown>(method: string, params?: object, sessionId?: string): Promise<Result>;
-  /** Attaches to each target of this type on the test server, and gives the session ids. */
-  attach(type: 'page' | 'worker'): Promise<string[]>;
+  /** Attaches to each target of this type on the test server, or at `url`, and gives the session ids. */
+  attach(type: 'page' | 'worker', url?: string): Promise<string[]>;
   /** The bytes in use on the page and in its workers, after a garbage collection. */
   heapSizes(): Promise<{ page: number; workers: number }>;
   close(): void;
@@ -44,12 +44,12 @@ export async function connectDevtools(browser: Browser): Promise<Devtools> {
       socket.send(JSON.stringify({ id: lastId, method, params, sessionId }));
     });
 
-  const attach: Devtools['attach'] = async (type) => {
+  const attach: Devtools['attach'] = async (type, url) => {
     const { targetInfos } = await send<{
       targetInfos: { type: string; url: string; targetId: string }[];
     }>('Target.getTargets');
     const targets = targetInfos.filter(
-      (target) => target.type === type && target.url !== 'about:blank',
+      (target) => target.type === type && (url ? target.url === url : target.url !== 'about:blank'),
     );
     return Promise.all(
       targets.map(

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { findBrowser, type Engine } from './find.js';
 
 export interface LaunchOptions {
-  /** Puts the page behind another tab. */
+  /** Puts the pages behind another tab. */
   hidden?: boolean;
   /** Firefox's `about:config` settings. */
   preferences?: Record<string, boolean | number | string>;
@@ -47,6 +47,7 @@ const FIREFOX_PREFERENCES = {
   'network.captive-portal-service.enabled': false,
   'network.connectivity-service.enabled': false,
   'dom.disable_open_during_load': false,
+  'dom.allow_scripts_to_close_windows': true,
   'dom.max_script_run_time': 0,
 };
 
@@ -66,13 +67,14 @@ async function devtoolsEndpoint(profile: string): Promise<string> {
  */
 export async function launch(
   engine: Engine,
-  url: string,
+  urls: [string, ...string[]],
   { hidden, preferences }: LaunchOptions = {},
 ): Promise<Browser> {
   const executable = findBrowser(engine);
   if (!executable) throw new Error(`${engine} is not installed`);
   const profile = mkdtempSync(join(tmpdir(), 'wakeful-browser-'));
-  const tabs = hidden ? [new URL('/blank', url).href, url] : [url];
+  const [url, ...others] = urls;
+  const tabs = hidden ? [new URL('/blank', url).href, ...urls] : urls;
 
   let command = executable;
   let args = [...CHROMIUM_FLAGS, `--user-data-dir=${profile}`, url];
@@ -116,7 +118,9 @@ export async function launch(
   };
   if (engine === 'chromium') {
     browser.devtools = await devtoolsEndpoint(profile);
-    if (hidden) await fetch(`${browser.devtools}/json/new?about:blank`, { method: 'PUT' });
+    for (const other of hidden ? [...others, 'about:blank'] : others) {
+      await fetch(`${browser.devtools}/json/new?${encodeURIComponent(other)}`, { method: 'PUT' });
+    }
   }
   return browser;
 }

@@ -1,4 +1,5 @@
 import { WALL_JUMP } from '../common/protocol.js';
+import { spinUntil } from '../host/coarse-clock.js';
 import { hostWait, type HostTimers } from '../host/timers.js';
 import { afterScript, markedTurn, markTurn } from '../host/turn.js';
 import { outsideZones } from '../host/zone.js';
@@ -11,6 +12,9 @@ import { createWatchdog, type Watchdog } from './watchdog.js';
 
 /** How often the page looks at the wall clock, in case the worker died before a sleep. */
 const SLOW_WALL_CHECK_PERIOD = 5000;
+
+/** A report that is early by less than this is waited out, which costs less than a round trip. */
+const SHORT_WAIT = 0.15;
 
 export interface WorkerBackendHost {
   /** Host timers that run in real time. */
@@ -104,7 +108,9 @@ export function createWorkerBackend(host: WorkerBackendHost): WorkerBackend {
         planRuns();
       },
       onReport(report) {
-        const [, , hasWallJumped] = report;
+        const [, time, hasWallJumped] = report;
+        const first = broker.firstDeadline();
+        if (first <= time && first - now() < SHORT_WAIT) spinUntil(now, first);
         watchdog?.hear();
         broker.receive(report);
         if (hasWallJumped) onWallJump?.();

@@ -37,6 +37,9 @@ export const REPORT_CREDIT = 64;
 /** The longest delay that `setTimeout` takes without overflowing, on either thread. */
 export const LONGEST_TIMEOUT = 2147483647;
 
+/** Sums of times are not exact, and nor are WebKit's readings of whole milliseconds. */
+export const ROUNDING = 1e-5;
+
 /** The wall clock can jump, and runs on in a sleep that stops the monotonic one. No event tells. */
 export const WALL_CHECK_PERIOD = 1000;
 /** A smaller move of the wall clock against the monotonic one may be the rounding of either. */

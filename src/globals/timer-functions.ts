@@ -1,4 +1,4 @@
-import { toDelay } from '../arguments.js';
+import { hasMethods, toDelay } from '../arguments.js';
 import type { TimerOwner } from '../backends/backend.js';
 import { callHost, type HostTimers } from '../host/timers.js';
 import type { Service } from '../service/service.js';
@@ -107,9 +107,12 @@ export function createTimerGlobals(service: Service): (isOn: boolean) => void {
     return function (id) {
       checkReceiver(this);
       if (id instanceof TimerObject) return void id.close();
-      const isNumeric = typeof id === 'number' || typeof id === 'string';
+      // What cannot be a number is the host's to refuse, and one of Node's own objects to clear.
+      const isConvertible =
+        typeof id !== 'bigint' && typeof id !== 'symbol' && !hasMethods(id, 'unref');
+      const number = isConvertible ? Number(id) : NaN;
       // The pool of ids can outgrow 32 bits, so the exact number is tried first.
-      const timer = isNumeric && (service.find(Number(id)) ?? service.find(Number(id) | 0));
+      const timer = service.find(number) ?? service.find(number | 0);
       return timer ? service.clear(timer.id) : native.call(this, id);
     };
   }

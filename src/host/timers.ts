@@ -1,4 +1,4 @@
-import { LONGEST_TIMEOUT } from '../common/protocol.js';
+import { LONGEST_TIMEOUT, ROUNDING } from '../common/protocol.js';
 import { realm } from './realm.js';
 
 /** A pair of timer functions: the host's own, or a fake clock's. */
@@ -32,9 +32,6 @@ export function callHost<Args extends unknown[], Result>(
 export function isCallingHost(): boolean {
   return !!realm<Slots>().isCallingHost;
 }
-
-/** The difference of two times can be this far above the delay that was added. */
-const ROUNDING = 1e-5;
 
 /** A delay as host timers take it. One that would overflow ends early. */
 export function toHostDelay(delay: number): number {

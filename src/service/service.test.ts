@@ -117,6 +117,20 @@ describe.each([
   });
 });
 
+test("under Vitest's fake timers, as with native ones, a real timer survives and a fake one does not", async () => {
+  using ours = createTimers();
+  for (const timers of [globalThis, ours]) {
+    const log = [];
+    const real = new Promise((resolve) => timers.setTimeout(resolve, 30));
+    vi.useFakeTimers();
+    timers.setInterval(() => log.push('left behind'), 5);
+    vi.advanceTimersByTime(5);
+    vi.useRealTimers().useFakeTimers().advanceTimersByTime(50).useRealTimers();
+    await real;
+    expect(log).toEqual(['left behind']);
+  }
+});
+
 describe('options', () => {
   test.each([
     [null, 'options must be an object'],

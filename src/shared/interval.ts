@@ -66,6 +66,8 @@ export function joinInterval<Result>(
     options,
   );
 
+  const joinedAt = member.now();
+
   async function look(): Promise<void> {
     const request = askedAt;
     let isClaimed = false;
@@ -77,10 +79,9 @@ export function joinInterval<Result>(
       // Ticks that this tab ran alone are not run again.
       const last = own.runner === runner ? Math.max(record.tickAt, own.tickAt) : record.tickAt;
       const ticks = Math.max(Math.floor((now - last) / period), 0);
-      const wasJustRun =
-        !record.isRunning &&
-        record.runner !== runner &&
-        record.leaseEnd > Math.min(request ?? now, now) - TOGETHER;
+      // A run that ended before this tab joined has given it no result.
+      const since = Math.max(Math.min(request ?? now, now) - TOGETHER, Math.min(joinedAt, now));
+      const wasJustRun = !record.isRunning && record.runner !== runner && record.leaseEnd >= since;
       const isWanted = ticks > 0 || (request !== undefined && !wasJustRun);
       isLeased = record.isRunning && record.leaseEnd > now;
       isBlocked = isWanted && isLeased;

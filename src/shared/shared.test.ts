@@ -94,6 +94,12 @@ describe('sharedInterval', () => {
     expect(times()).toEqual([0, 60, 580, 2000]);
   });
 
+  test('runNow() in a tab that has just joined is not served by a run that it did not hear', async () => {
+    await advance(10, poll('a', 2000).runNow());
+    await advance(10, poll('b', 2000).runNow());
+    expect(log).toEqual(['a@0', 'b@10']);
+  });
+
   test('runNow() outlasts the lease of a tab that was closed in its run', async () => {
     const first = poll('a', 1e6, { lease: 300 }, () => new Promise(() => {}));
     await advance(10, first.runNow());

@@ -1,9 +1,11 @@
 import FakeTimers from '@sinonjs/fake-timers';
 import fc from 'fast-check';
-import lodash from 'lodash';
+import debounce from 'lodash/debounce.js';
+import throttle from 'lodash/throttle.js';
 import { expect, test } from 'vitest';
 import * as ours from '../index.js';
 
+const lodash = { debounce, throttle };
 const DELAY = 10;
 
 /** Plays calls, cancels and flushes on a fake clock. Gives each run as [the call's number, time]. */
@@ -11,8 +13,7 @@ function play(library, kind, options, steps) {
   const fake = FakeTimers.install({ now: 1e6, toFake: ['setTimeout', 'clearTimeout', 'Date'] });
   try {
     const runs = [];
-    const limit = library === lodash ? lodash.runInContext()[kind] : library[kind];
-    const limited = limit((index) => runs.push([index, Date.now() - 1e6]), DELAY, options);
+    const limited = library[kind]((index) => runs.push([index, Date.now() - 1e6]), DELAY, options);
     steps.forEach(([action, gap], index) => {
       if (action === 'call') limited(index);
       else limited[action]();

@@ -41,7 +41,7 @@ for (const colorScheme of ['light', 'dark']) {
     for (const [index, count] of counts.entries())
       await expect(page.locator('dd').nth(index)).not.toHaveText(count);
 
-    await expect(page.locator('canvas')).toHaveCount(2);
+    await expect(page.locator('.charts canvas')).toHaveCount(2);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
     await page.screenshot({ path: `${SCREENSHOTS}/phone-${colorScheme}.png`, fullPage: true });
   });
@@ -51,7 +51,7 @@ test('the demo says what happened while the tab was really hidden', async () => 
   const app = await openApp(demo.match);
   await app.send('Emulation.setDeviceMetricsOverride', {
     width: 1000,
-    height: 800,
+    height: 1130,
     deviceScaleFactor: 1,
     mobile: false,
   });
@@ -62,6 +62,10 @@ test('the demo says what happened while the tab was really hidden', async () => 
   await app.hideFor(10);
   await sleep(4000);
   const summary = await app.evaluate('document.getElementById("summary").textContent');
+  const read = (id) =>
+    app.evaluate(`Number(document.getElementById('${id}').textContent.replace(/\\D/g, ''))`);
+  expect(await read('our-frames')).toBeGreaterThan((await read('naive-frames')) + 300);
+  expect(await read('our-countdown')).toBeLessThan((await read('naive-countdown')) - 50);
   writeFileSync(
     `${SCREENSHOTS}/demo.png`,
     (await app.send('Page.captureScreenshot')).data,
@@ -79,5 +83,19 @@ test('the script-tag example counts its primes with the polyfill', async ({ page
   const server = await serve('.');
   await page.goto(`${server.origin}/examples/script-tag/`);
   await expect(page.locator('output')).toHaveText('17984');
+  server.close();
+});
+
+test('the two-tabs example shares its poller and its timeout', async ({ context }) => {
+  const server = await serve('.');
+  const pages = [await context.newPage(), await context.newPage()];
+  for (const page of pages) await page.goto(`${server.origin}/examples/two-tabs/`);
+  await expect(pages[1].locator('li').nth(1)).toBeVisible({ timeout: 20_000 });
+  await pages[0].mouse.move(10, 10);
+  await expect(pages[1].locator('output')).toHaveText(/^(30|29|28) s$/);
+  await expect(pages[0].locator('ol')).toContainText(
+    await pages[1].locator('li').first().textContent(),
+  );
+  await pages[1].screenshot({ path: `${SCREENSHOTS}/two-tabs.png` });
   server.close();
 });

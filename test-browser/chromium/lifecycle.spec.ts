@@ -41,6 +41,43 @@ test('the page is cached when the user leaves, and its timers go on after Back',
   expectRecovery(await tab.call(steps, 'readAfterFreeze'), 'freeze', 'restored from cache: true');
 });
 
+test('a loop of frames goes on, once, as the tab is hidden and shown', async () => {
+  await tab.call(page('frames'), 'startLoop');
+  const expectLoop = async (isHidden) => {
+    const { most, pending, rate } = await tab.call(page('frames'), 'watchLoop', isHidden);
+    expect([most, pending, rate > 20, rate < 80]).toEqual([1, 1, true, true]);
+  };
+  for (let round = 0; round < 2; round++) {
+    const { targetId } = await devtools.send('Target.createTarget', { url: 'about:blank' });
+    await expectLoop(true);
+    await devtools.send('Target.closeTarget', { targetId });
+    await expectLoop(false);
+  }
+});
+
+test("Playwright's page.clock drives our timers as it does native ones", async ({
+  page: driven,
+}) => {
+  await driven.clock.install({ time: 0 });
+  await driven.goto(`${tab.origin}/blank`);
+  await driven.clock.pauseAt(60_000);
+  await driven.addScriptTag({ url: '/dist/wakeful-timers.global.js' });
+  await driven.evaluate(() => {
+    globalThis.logs = [globalThis, globalThis.WakefulTimers].map((api) => {
+      const log = [];
+      for (const delay of [1, 3_600_000])
+        api.setTimeout(() => log.push(Date.now() - 60_000), delay);
+      api.setInterval(() => log.push(Date.now() - 60_000), 1_500_000);
+      return log;
+    });
+  });
+  await driven.clock.runFor(3_600_000);
+  expect(await driven.evaluate('logs')).toEqual(
+    Array(2).fill([1, 1_500_000, 3_000_000, 3_600_000]),
+  );
+  expect(driven.workers()).toEqual([]);
+});
+
 test('two tabs hold the keepAwake lock together', async () => {
   expect(await tab.call(steps, 'holdLock')).toEqual({ held: 1, pending: 0 });
   const { targetId } = await devtools.send('Target.createTarget', { url: `${tab.origin}/blank` });

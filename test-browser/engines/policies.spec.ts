@@ -44,6 +44,14 @@ for (const [name, cause] of [
   });
 }
 
+test("the first release's worker file is turned away, with the cure", async ({ tab }) => {
+  const options = { workerUrl: '/.cache/released/worker.js' };
+  expectFallback(
+    await tab.call(page('policies'), 'tryWorker', options),
+    'another version; copy worker.js again',
+  );
+});
+
 test('with no timer set, there is no worker and no violation', async ({ tab }) => {
   await tab.reload("script-src 'self'; worker-src 'none'");
   expect(await tab.call(page('policies'), 'useNoTimer')).toEqual({ workers: 0, violations: 0 });

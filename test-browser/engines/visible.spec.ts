@@ -1,5 +1,17 @@
 import { runScenarios } from '../fixtures.js';
 
-for (const name of ['promises', 'tasks', 'hosts', 'install', 'faults', 'compat']) {
+for (const name of [
+  'promises',
+  'tasks',
+  'stalls',
+  'zones',
+  'hosts',
+  'neighbours',
+  'install',
+  'faults',
+  'frames',
+  'storage',
+  'compat',
+]) {
   runScenarios(name, (await import(`../pages/${name}.js`)).scenarios);
 }

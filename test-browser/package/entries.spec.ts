@@ -1,5 +1,6 @@
 import { expect } from '@playwright/test';
 import { buildSync } from 'esbuild';
+import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { COMPAT_ENTRIES } from '../../scripts/entries.js';
 import { run, test, writeFiles } from './consumer.js';
@@ -32,7 +33,7 @@ test('the main entry exports the documented names, and importing it touches no g
     const api = require('wakeful-timers');
     console.log(String(Reflect.ownKeys(globalThis).length - before), Object.keys(api).sort().join(' '));`;
   expect(node(code, 'cjs')).toBe(
-    '0 backoff batch clearImmediate clearInterval clearTimeout configure createTaskQueue createTimers debounce group interval ' +
+    '0 aligned backoff batch clearImmediate clearInterval clearTimeout configure countdown createTaskQueue createTimers debounce group interval ' +
       'nextTick onStatusChange setImmediate setInterval setTimeout setTimeoutAt sleep status throttle timeout withTimeout',
   );
 });
@@ -46,7 +47,11 @@ test('the tasks pull in no worker, and the main entry no compat code', () => {
   expect(bundled(`import 'wakeful-timers/compat/setimmediate'`)).toMatch(/polyfill/);
   const all = bundled(`export * from 'wakeful-timers'`);
   expect(all).toMatch(/comlink/);
-  expect(all).not.toMatch(/compat|eventemitter/);
+  expect(all).not.toMatch(/compat|eventemitter|shared|frames/);
+  const basic = bundled(
+    `export { setTimeout, setInterval, clearTimeout, clearInterval } from 'wakeful-timers'`,
+  );
+  expect(basic).not.toMatch(/aligned|countdown|calendar|interval/);
 });
 
 for (const [host, setUp] of [
@@ -117,9 +122,13 @@ test("each compat entry has its original's module shape", () => {
 });
 
 test('the declarations compile for a strict consumer of either format, and catch mistakes', () => {
-  const imports = ['install', 'testing', ...COMPAT_ENTRIES.map((name) => `compat/${name}`)].map(
-    (name) => `import 'wakeful-timers/${name}';`,
-  );
+  const imports = [
+    'frames',
+    'install',
+    'shared',
+    'testing',
+    ...COMPAT_ENTRIES.map((name) => `compat/${name}`),
+  ].map((name) => `import 'wakeful-timers/${name}';`);
   const code = `${imports.join('\n')}
     import { interval, setTimeout, type Tick } from 'wakeful-timers';
     import retimer from 'wakeful-timers/compat/retimer';
@@ -138,4 +147,44 @@ test('the declarations compile for a strict consumer of either format, and catch
       folder,
     ),
   ).toBe('');
+});
+
+test("the declarations compile with Node's types and no DOM, and take a promise's resolve everywhere", () => {
+  const calls = [
+    'setTimeout(resolve, 5)',
+    'setInterval(resolve, 5)',
+    'setTimeoutAt(resolve, 5)',
+    'setImmediate(resolve)',
+    'nextTick(resolve)',
+    'createTaskQueue().enqueue(resolve)',
+    'timeout(resolve, 5)',
+    'interval(resolve, 5)',
+    'countdown(resolve, 5)',
+    'createTimers().timeout(resolve, 5)',
+  ].flatMap((call) =>
+    ['', '<void>'].map((type) => `new Promise${type}((resolve) => api.${call});`),
+  );
+  const entries = [
+    'frames',
+    'install',
+    'shared',
+    'testing',
+    ...COMPAT_ENTRIES.map((name) => `compat/${name}`),
+  ];
+  const imports = entries.map((name) => `import 'wakeful-timers/${name}';`);
+  writeFiles(folder, {
+    'server.mts': [...imports, `import * as api from 'wakeful-timers';`, ...calls].join('\n'),
+  });
+  const flags = `--noEmit --strict --module node16 --lib es2021 --types node --typeRoots ${resolve('node_modules/@types')}`;
+  expect(
+    run(`node ${resolve('node_modules/typescript/bin/tsc')} ${flags} server.mts || true`, folder),
+  ).toBe('');
+});
+
+test("the package ships the text of Comlink's licence", () => {
+  const shipped = readFileSync(
+    `${folder}/node_modules/wakeful-timers/dist/comlink.LICENSE.txt`,
+    'utf8',
+  );
+  expect(shipped).toMatch(/Apache License\s+Version 2.0.*END OF TERMS AND CONDITIONS/s);
 });

@@ -1,5 +1,8 @@
 import { expect } from 'chai';
 import * as timers from 'wakeful-timers';
+import * as frames from 'wakeful-timers/frames';
+import { install } from 'wakeful-timers/install';
+import { frameRules } from './frames.js';
 import { onWorker, shareOfTicks, whileThrottled } from './page.js';
 
 const { interval, setImmediate, sleep, timeout } = timers;
@@ -61,8 +64,59 @@ export const scenarios = {
     expect(performance.now() - start).to.be.below(3000);
   }),
 
+  'a schedule of dates and a countdown keep time': hidden(async () => {
+    const offsets = [];
+    const handle = interval(() => offsets.push(Date.now() % 400), timers.aligned(400));
+    const values = [];
+    await new Promise((resolve) =>
+      timers.countdown(
+        ({ remaining }) => (values.push(remaining), remaining || resolve()),
+        Date.now() + 1900,
+        { step: 400 },
+      ),
+    );
+    handle.clear();
+    expect(values).to.eql([2000, 1600, 1200, 800, 400, 0]);
+    expect(offsets.length).to.be.at.least(4);
+    expect(offsets.sort((a, b) => a - b)[2]).to.be.below(100);
+  }),
+
+  'an installed chain of zero delays waits 1 ms from its sixth level, and keeps going': hidden(
+    async () => {
+      const uninstall = install();
+      for (const link of [
+        (next) => setTimeout(next),
+        (next) => new Promise((resolve) => setTimeout(resolve)).then(next),
+      ]) {
+        let links = 0;
+        const end = performance.now() + 500;
+        await new Promise(function step(resolve) {
+          if (performance.now() > end) resolve();
+          else link(() => step(resolve, links++));
+        });
+        expect(links).to.be.within(30, 520);
+      }
+      uninstall();
+    },
+  ),
+
+  'frames follow the native rules': hidden(() => frameRules(frames)),
+
+  'installed frames come 60 times a second, where native ones all but stop': hidden(async () => {
+    const count = (request) => {
+      const counter = { frames: 0 };
+      const draw = () => (counter.frames++, request(draw));
+      return (request(draw), counter);
+    };
+    const native = count(requestAnimationFrame);
+    install({ animationFrames: true });
+    const ours = count(requestAnimationFrame);
+    await sleep(3000);
+    expect(ours.frames).to.be.within(140, 190);
+    expect(native.frames).to.be.below(10);
+  }),
+
   'install() lets unchanged code keep time': hidden(async () => {
-    const { install } = await import('wakeful-timers/install');
     const uninstall = install();
     const share = await shareOfTicks(
       {

@@ -1,14 +1,16 @@
 import { expect } from 'chai';
 import * as api from 'wakeful-timers';
-import { onWorker, shareOfTicks, spyOnWorkers, until, wait, workerWith } from './page.js';
+import {
+  loadScript,
+  onWorker,
+  shareOfTicks,
+  spyOnWorkers,
+  until,
+  wait,
+  workerWith,
+} from './page.js';
 
 const { createTimers } = api;
-
-function loadScript(src) {
-  return new Promise((onload, onerror) =>
-    document.head.append(Object.assign(document.createElement('script'), { src, onload, onerror })),
-  );
-}
 
 const firstMessage = (worker) =>
   new Promise((resolve, reject) =>

@@ -5,7 +5,63 @@ import { onWorker, until, wait } from './page.js';
 
 const globals = () => [setTimeout, setInterval, clearTimeout, clearInterval];
 
+function outcomeOf(action) {
+  try {
+    return typeof action();
+  } catch (error) {
+    return error.name;
+  }
+}
+
+/** The details of the global functions, whichever they are. */
+async function probeGlobals() {
+  const nothing = () => {};
+  const log = [];
+  const outcomes = [
+    () => setTimeout(),
+    () => setInterval(),
+    () => clearTimeout(),
+    () => setTimeout(nothing, 1n),
+    () => setTimeout(nothing, Symbol()),
+    () => clearTimeout(1n),
+    () => clearInterval(Symbol()),
+    () => ({ setTimeout }).setTimeout(nothing),
+    () => ({ clearTimeout }).clearTimeout(1),
+    () => setTimeout.call(null, nothing),
+    () => new setTimeout(nothing),
+  ].map(outcomeOf);
+  for (const convert of [
+    (id) => id + 2 ** 32,
+    (id) => id + 0.5,
+    String,
+    (id) => ({ valueOf: () => id }),
+  ]) {
+    clearTimeout(convert(setTimeout(() => log.push(`not cleared by ${convert}`))));
+  }
+  await wait(0);
+  const id = setInterval(() => (log.push('interval'), clearInterval(id)), 0);
+  setTimeout(() => log.push('timeout'), 0);
+  await until(() => log.includes('interval') && log.includes('timeout'));
+  return { shapes: globals().map(({ name, length }) => [name, length]), outcomes, log };
+}
+
 export const scenarios = {
+  async 'the globals match the native ones in name, length, errors and conversions'() {
+    const native = await probeGlobals();
+    install();
+    await onWorker();
+    // The standard keeps the order of creation; an engine that gives an interval 1 ms may not.
+    expect(await probeGlobals()).to.eql({ ...native, log: ['interval', 'timeout'] });
+    expect(native.log).to.have.members(['interval', 'timeout']);
+  },
+
+  async 'a trusted script goes to the native function'() {
+    install();
+    const policy = globalThis.trustedTypes.createPolicy('test', { createScript: (text) => text });
+    expect(setTimeout(policy.createScript('globalThis.hasRun = true'))).to.be.below(1e6);
+    await until(() => globalThis.hasRun);
+  },
+
   async "the globals follow HTML's timer steps"() {
     install();
     await onWorker();

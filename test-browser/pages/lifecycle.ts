@@ -1,6 +1,7 @@
 // Steps that a spec calls one by one, around something that it does to the browser.
 import * as timers from 'wakeful-timers';
 import {
+  block,
   onWorker,
   shareOfTicks,
   spyOnWorkers,
@@ -53,6 +54,27 @@ export async function fireTimeouts(count) {
   await timers.sleep(100);
 }
 
+export async function tickOnCoarseClock() {
+  await onWorker();
+  const start = performance.now();
+  const counts = { native: 0, plain: 0, handle: 0, early: 0 };
+  const ticks = [];
+  setInterval(() => counts.native++, 10);
+  timers.setInterval(
+    () => performance.now() < start + 10 * ++counts.plain - 1e-6 && counts.early++,
+    10,
+  );
+  timers.interval((tick) => (counts.handle = ticks.push(tick)), 10);
+  await wait(3000);
+  const outcome = { ...counts };
+  ticks.length = 0;
+  block(500);
+  await wait(200);
+  let step = 0;
+  for (const before = performance.now(); !step;) step = performance.now() - before;
+  return { ...outcome, step, afterStall: ticks.filter(({ lateness }) => lateness > 300).length };
+}
+
 let spied;
 let blocked;
 
@@ -64,7 +86,7 @@ async function startSpied() {
   const worker = workerWith(code);
   blocked = () =>
     new Promise((resolve) => {
-      worker.addEventListener('message', ({ data }) => resolve(data), { once: true });
+      worker.addEventListener('message', ({ data }) => 'calls' in data && resolve(data));
       worker.postMessage('blocked?');
     });
   return onWorker(timers.createTimers({ createWorker: () => worker }));

@@ -106,3 +106,19 @@ export async function shareOfTicks(timers, period, duration) {
   timers.clearInterval(id);
   return ticks / Math.round((performance.now() - start) / period);
 }
+
+export function loadScript(src) {
+  return new Promise((onload, onerror) =>
+    document.head.append(Object.assign(document.createElement('script'), { src, onload, onerror })),
+  );
+}
+
+/** Leaves for a page that comes Back. The call fails if this page was not in the cache. */
+export async function leaveAndComeBack() {
+  // A navigation soon after the load would replace this page in the history.
+  await wait(500);
+  await new Promise((resolve) => {
+    addEventListener('pageshow', resolve, { once: true });
+    location.href = '/away';
+  });
+}

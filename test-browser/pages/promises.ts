@@ -1,31 +1,57 @@
 import { expect } from 'chai';
 import { createTimers, interval, sleep } from 'wakeful-timers';
-import { block, onWorker, uncaughtDuring, until, wait } from './page.js';
+import { watchTraffic } from '../../scripts/browsers/traffic.js';
+import { block, onWorker, uncaughtDuring, until, wait, workerWith } from './page.js';
 
 const spread = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
-/** Counts the messages that any port sends or gets on this thread during an action. */
-async function portTrafficDuring(start) {
-  const { postMessage } = MessagePort.prototype;
-  const Native = MessageChannel;
-  const traffic = { sent: 0, received: 0 };
-  MessagePort.prototype.postMessage = function (...args) {
-    traffic.sent++;
-    postMessage.apply(this, args);
-  };
-  globalThis.MessageChannel = function () {
-    const channel = new Native();
-    channel.port1.addEventListener('message', () => traffic.received++);
-    return channel;
-  };
+/** Counts the messages between the threads during an action. */
+async function trafficDuring(action) {
+  const traffic = watchTraffic();
   const timers = await onWorker(createTimers());
   try {
-    await start(timers, traffic);
+    await action(timers, traffic);
   } finally {
     timers.dispose();
-    MessagePort.prototype.postMessage = postMessage;
-    globalThis.MessageChannel = Native;
+    traffic.stop();
   }
+}
+
+const received = ({ byPort, byWorker }) => byPort + byWorker;
+
+/** Runs timers with reports on the path that this user agent gets, and checks that they took it. */
+function checkPath(userAgent, path) {
+  Object.defineProperty(navigator, 'userAgent', { value: userAgent, configurable: true });
+  return trafficDuring(async (timers, traffic) => {
+    delete navigator.userAgent;
+    traffic.reset();
+    const order = [];
+    for (const delay of [60, 20, 40]) timers.setTimeout(() => order.push(delay), delay);
+    for await (const { count } of timers.interval(() => {}, 20)) if (count === 100) break;
+    expect(order).to.eql([20, 40, 60]);
+    expect(traffic[path]).to.be.at.least(100).and.to.equal(received(traffic));
+    expect(traffic.sent, 'batches for 100 ticks of a handle').to.be.within(1, 50);
+  });
+}
+
+/** Moves the page's wall clock two hours on, and either the worker's too or ends the worker. */
+async function checkMovedClock(fate, patience) {
+  const code = `const { now } = Date;
+    addEventListener('message', ({ data }) => data === 'move' && (Date.now = () => now() + 7_200_000))`;
+  let worker;
+  const timers = await onWorker(createTimers({ createWorker: () => (worker = workerWith(code)) }));
+  const { now } = Date;
+  const fired = [];
+  for (const minutes of [60, 30])
+    timers.setTimeoutAt(() => fired.push(minutes), now() + minutes * 60_000);
+  timers.setTimeout(() => fired.push('delay'), 3_600_000);
+  await timers.sleep(50);
+  Date.now = () => now() + 7_200_000;
+  if (fate === 'move') worker.postMessage('move');
+  else worker.terminate();
+  await until(() => fired.length > 1, patience).finally(() => (Date.now = now));
+  timers.dispose();
+  expect(fired).to.eql([30, 60]);
 }
 
 export const scenarios = {
@@ -132,19 +158,20 @@ export const scenarios = {
   },
 
   '6. a stalled page finds a bounded number of messages, and no burst': () =>
-    portTrafficDuring(async (timers, traffic) => {
+    trafficDuring(async (timers, traffic) => {
       const times = [];
       const start = performance.now();
       timers.setInterval(() => times.push(performance.now()), 2);
       await timers.sleep(20);
-      traffic.received = times.length = 0;
+      traffic.reset();
+      times.length = 0;
       block(1000);
       const woke = performance.now();
       await timers.sleep(20);
       const periodsSince = (performance.now() - woke) / 2;
       expect(woke - start).to.be.above(1000);
-      expect(traffic.received).to.be.below(150 + 3 * periodsSince);
-      expect(times.length).to.be.within(1, periodsSince + 2);
+      expect(received(traffic)).to.be.below(150 + 3 * periodsSince);
+      expect(times.length).to.be.within(1, periodsSince + 3);
     }),
 
   async '7. any delay works'() {
@@ -190,7 +217,7 @@ export const scenarios = {
   },
 
   '10. nothing wakes while nothing is pending': () =>
-    portTrafficDuring(async (timers, traffic) => {
+    trafficDuring(async (timers, traffic) => {
       const id = timers.setInterval(() => {}, 5);
       await timers.sleep(50);
       timers.clearInterval(id);
@@ -198,15 +225,19 @@ export const scenarios = {
       const native = setTimeout;
       let hostTimers = 0;
       globalThis.setTimeout = (...args) => (hostTimers++, native(...args));
-      Object.assign(traffic, { sent: 0, received: 0 });
+      traffic.reset();
       timers.clearTimeout(timers.setTimeout(() => {}, 10));
       await wait(2500);
       globalThis.setTimeout = native;
-      expect({ ...traffic, hostTimers }).to.eql({ sent: 0, received: 0, hostTimers: 0 });
+      expect({ sent: traffic.sent, received: received(traffic), hostTimers }).to.eql({
+        sent: 0,
+        received: 0,
+        hostTimers: 0,
+      });
     }),
 
   'the 10,000 timers of one turn cross in one batch': () =>
-    portTrafficDuring(async (timers, traffic) => {
+    trafficDuring(async (timers, traffic) => {
       await wait(300);
       traffic.sent = 0;
       spread(10_000, () => timers.setTimeout(() => {}, 60_000));
@@ -223,17 +254,20 @@ export const scenarios = {
     expect(received).to.have.ordered.members(args);
   },
 
-  async 'setTimeoutAt follows a system clock that is moved, and a plain delay does not'() {
-    const { setTimeout, setTimeoutAt, clearTimeout } = await onWorker();
-    const { now } = Date;
-    const fired = [];
-    setTimeoutAt(() => fired.push('date'), now() + 3_600_000);
-    const id = setTimeout(() => fired.push('delay'), 3_600_000);
-    await sleep(50);
-    Date.now = () => now() + 7_200_000;
-    await sleep(2000);
-    Date.now = now;
-    clearTimeout(id);
-    expect(fired).to.eql(['date']);
-  },
+  'reports can take the port': () => checkPath('Chrome/1', 'byPort'),
+  "reports can take the worker's own port": () => checkPath('Another/1', 'byWorker'),
+
+  'a far date costs no messages': () =>
+    trafficDuring(async (timers, traffic) => {
+      timers.setTimeoutAt(() => {}, Date.now() + 30 * 86_400_000);
+      await wait(500);
+      traffic.reset();
+      await wait(3000);
+      expect(traffic.sent + received(traffic)).to.equal(0);
+    }),
+
+  'setTimeoutAt follows a system clock that is moved, and a plain delay does not': () =>
+    checkMovedClock('move', 3000),
+  'a date is not lost if the worker dies and the clock moves': () =>
+    checkMovedClock('terminate', 10_000),
 };

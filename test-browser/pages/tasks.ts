@@ -146,12 +146,14 @@ export const scenarios = {
     expect(seen).to.eql([]);
 
     // Another window gets hold of the private message, and sends it in our place.
-    const { postMessage } = window;
+    const { postMessage, setTimeout: native } = window;
     let token;
     let hasRun = false;
     window.postMessage = (message) => (token = message);
+    // With no host timer, nothing stands in for the message that is held back.
+    window.setTimeout = () => {};
     queue.enqueue(() => (hasRun = true));
-    window.postMessage = postMessage;
+    Object.assign(window, { postMessage, setTimeout: native });
     const frame = document.body.appendChild(document.createElement('iframe'));
     frame.srcdoc = `<script>parent.postMessage(${JSON.stringify(token)}, '*')</script>`;
     await until(() => seen.includes(token));

@@ -1,0 +1,165 @@
+// Runs every sample of the README and the recipes, against a server that succeeds, fails and hangs.
+import { expect, test } from '@playwright/test';
+import { once } from 'node:events';
+import { WebSocketServer } from 'ws';
+import { openTab } from '../../scripts/browsers/tab.js';
+import { installInHosts } from '../../scripts/install-in-hosts.js';
+import { writeSamples } from '../../scripts/samples.js';
+import { page } from '../fixtures.js';
+
+const START = Date.UTC(2030, 0, 1, 5, 0, 20);
+const HANGS = ['hangs', 'stalls in the body'];
+let tab, sockets, samples, behaviour, requests;
+
+const api = (body) => (request, response) => {
+  const act = [behaviour].flat().at(Math.min(requests++, [behaviour].flat().length - 1));
+  if (act === 'succeeds') response.end(JSON.stringify(body(Number(request.headers['x-now']))));
+  else if (act === 'stalls in the body') response.writeHead(200).write('[');
+  else if (act !== 'hangs') response.writeHead(act).end('{}');
+};
+
+test.beforeAll(async () => {
+  installInHosts();
+  samples = writeSamples().filter((sample) =>
+    ['README.md', 'docs/recipes.md'].includes(sample.page),
+  );
+  sockets = new WebSocketServer({ host: '127.0.0.1', port: 0 });
+  await once(sockets, 'listening');
+  sockets.on('connection', (socket) =>
+    socket.on('message', () =>
+      behaviour === 'succeeds' ? socket.send('pong') : behaviour === 'hangs' || socket.close(),
+    ),
+  );
+  const routes = {
+    '/api/jobs': api(() => ['job']),
+    '/api/token': api((now) => ({ token: 'secret', expiresAt: now + 300_000 })),
+    '/api/exam': api((now) => ({ now: now + 4000, endsAt: START + 7000 })),
+    '/socket-port': (_, response) => response.end(String(sockets.address().port)),
+  };
+  tab = await openTab('chromium', { routes });
+});
+test.afterAll(async () => {
+  await tab.close();
+  sockets.close();
+});
+
+/** Runs the sample under a heading. Gives a function that lists the seconds at which a thing happened. */
+async function play(heading, server, seconds, options = {}) {
+  const { file } = samples.find((sample) => sample.heading === heading);
+  await tab.reload();
+  [behaviour, requests] = [server, 0];
+  const serverAnswers = !HANGS.includes(server);
+  const log = await tab.call(page('samples'), 'run', file, {
+    seconds,
+    serverAnswers,
+    start: START,
+    ...options,
+  });
+  const when = (what) => log.filter(([, line]) => line.startsWith(what)).map(([second]) => second);
+  expect(when('uncaught')).toEqual([]);
+  return Object.assign(when, { log });
+}
+
+const gapsOf = (seconds) => seconds.slice(1).map((second, index) => second - seconds[index]);
+
+const CHECKS = {
+  async 'Unthrottled timers'(heading) {
+    expect((await play(heading, 'succeeds', 5, { events: { 2: 'offline' } }))('log')).toHaveLength(
+      20,
+    );
+  },
+
+  async 'Handles for single-page apps'(heading) {
+    expect((await play(heading, 'succeeds', 31))('log ["job"]')).toHaveLength(6);
+    expect((await play(heading, 500, 31))('warning')).toHaveLength(6);
+    for (const hang of HANGS)
+      expect((await play(heading, hang, 36))('request')).toEqual([5, 20, 35]);
+  },
+
+  async 'A heartbeat'(heading) {
+    expect((await play(heading, 'succeeds', 61)).log).toEqual(
+      [15, 30, 45, 60].map((second) => [second, 'send']),
+    );
+    expect((await play(heading, 'closes', 61)).log).toEqual([[15, 'send']]);
+    expect((await play(heading, 'hangs', 61)).log).toEqual([
+      [15, 'send'],
+      [30, 'close'],
+    ]);
+  },
+
+  async 'Polling with backoff'(heading) {
+    const gaps = gapsOf(
+      (await play(heading, ['succeeds', 'succeeds', ...Array(6).fill(500), 'succeeds'], 200))(
+        'request',
+      ),
+    );
+    expect(Math.max(...gaps.slice(0, 2), ...gaps.slice(8))).toBeLessThanOrEqual(3);
+    expect(gaps[7]).toBeGreaterThanOrEqual(47);
+    for (const hang of HANGS) expect((await play(heading, hang, 55))('warning')).toHaveLength(3);
+  },
+
+  async 'A token refresh'(heading) {
+    expect((await play(heading, 'succeeds', 500))('request')).toEqual([0, 240, 480]);
+    expect((await play(heading, 401, 500)).log).toEqual([
+      [0, 'request'],
+      [0, 'signed out'],
+    ]);
+    expect(gapsOf((await play(heading, 500, 100))('request'))).toEqual([5, 10, 20, 40]);
+    for (const hang of HANGS)
+      expect((await play(heading, hang, 40))('request')).toEqual([0, 15, 35]);
+  },
+
+  async "A countdown on the server's clock"(heading) {
+    const titles = (await play(heading, 'succeeds', 10)).log.slice(1);
+    expect(titles).toEqual(
+      ['3 s left', '2 s left', '1 s left', 'Time is up'].map((title, second) => [
+        second,
+        `title ${title}`,
+      ]),
+    );
+    for (const server of [500, ...HANGS])
+      expect((await play(heading, server, 12))('title The exam did not load')).toHaveLength(1);
+  },
+
+  async 'A clock on the minute'(heading) {
+    expect((await play(heading, 'succeeds', 102))('title')).toEqual([0, 40, 100]);
+  },
+
+  async 'A poller that all tabs share'(heading) {
+    expect((await play(heading, 'succeeds', 65))('log ["job"]')).toHaveLength(3);
+    expect((await play(heading, 500, 65))('warning')).toHaveLength(3);
+    for (const hang of HANGS)
+      expect((await play(heading, hang, 65))('request')).toEqual([0, 30, 60]);
+  },
+
+  async 'A token that all tabs share'(heading) {
+    expect((await play(heading, 'succeeds', 250))('request')).toEqual([0, 240]);
+    expect((await play(heading, 401, 250)).log).toEqual([
+      [0, 'request'],
+      [0, 'signed out'],
+    ]);
+    for (const server of [500, ...HANGS]) {
+      const gaps = gapsOf((await play(heading, server, 100))('request'));
+      expect([gaps.length >= 2, Math.min(...gaps) >= 30]).toEqual([true, true]);
+    }
+  },
+
+  async 'An inactivity logout, with a warning'(heading) {
+    const when = await play(heading, 'succeeds', 1800, { events: { 850: 'keydown' } });
+    expect([
+      when('title Signing out').at(0),
+      when('title Signing out').length,
+      when('signed out'),
+    ]).toEqual([840, 70, [1750]]);
+  },
+
+  async 'Angular with Zone.js'(heading) {
+    expect((await play(heading, 'succeeds', 1)).log).toEqual([]);
+  },
+};
+
+test('every sample has a check', () => {
+  expect(samples.map(({ heading }) => heading).sort()).toEqual(Object.keys(CHECKS).sort());
+});
+
+for (const [heading, check] of Object.entries(CHECKS)) test(heading, () => check(heading));

@@ -1,0 +1,79 @@
+// The built package in other hosts and test tools. The programs are in test-hosts/programs.
+import { expect, test } from '@playwright/test';
+import { spawnSync } from 'node:child_process';
+import { installInHosts } from '../../scripts/install-in-hosts.js';
+
+test.beforeAll(installInHosts);
+
+/** Runs a command, which must end well. Gives the lines that it printed, warnings too. */
+function run(command) {
+  const env = {
+    ...process.env,
+    FORCE_COLOR: undefined,
+    NO_COLOR: '1',
+    DO_NOT_TRACK: '1',
+    DENO_NO_UPDATE_CHECK: '1',
+  };
+  const { status, stdout, stderr } = spawnSync(`exec ${command}`, {
+    shell: true,
+    cwd: 'test-hosts',
+    encoding: 'utf8',
+    timeout: 120_000,
+    env,
+  });
+  expect(status, stdout + stderr).toBe(0);
+  return (stdout + stderr).trim().split('\n');
+}
+
+for (const server of ['node', 'workerd']) {
+  test(`in ${server}, each of 200 overlapping requests keeps its own timers`, () => {
+    expect(run(`node programs/servers.js ${server}`)).toEqual([
+      'native 200',
+      'ours 200',
+      'installed 200',
+    ]);
+  });
+}
+
+for (const [host, command] of [
+  ['Node', 'node'],
+  ['Bun', 'node_modules/.bin/bun --no-install'],
+  ['Deno', 'node_modules/.bin/deno run --no-lock --node-modules-dir=manual --allow-read'],
+]) {
+  test(`${host} starts no worker, prints no warning, and exits`, () => {
+    expect(run(`${command} programs/exit.js`)).toEqual([
+      'native 1 2 3',
+      'ours 1 2 3',
+      'installed 1 2 3',
+      'native ticked',
+    ]);
+  });
+}
+
+test("under Zone.js in Node, the app's zone is stable beside a poller", () => {
+  expect(run('node programs/zone.js')).toEqual(
+    Array(2).fill('{"isBusy":false,"tasks":1,"zone":"app"}'),
+  );
+});
+
+for (const clock of ['sinon', 'jasmine', 'node:test', 'fakeAsync']) {
+  test(`the fake clock of ${clock} drives ours as it does native timers`, () => {
+    expect(run(`node programs/fake-clocks.js ${clock}`)).toContain('same');
+  });
+}
+
+test("Jest's modern and legacy timers, in jsdom, drive ours as they do native timers", () => {
+  const config = JSON.stringify({
+    testEnvironment: 'jsdom',
+    testMatch: ['**/*.jest.cjs'],
+    transform: {},
+    roots: ['programs'],
+  });
+  expect(run(`node_modules/.bin/jest --runInBand --config '${config}'`)).toContainEqual(
+    expect.stringMatching(/4 passed, 4 total/),
+  );
+});
+
+test('in happy-dom, microtasks drain between callbacks', () => {
+  expect(run('node programs/happy-dom.js')).toEqual(['drained', 'drained', 'drained']);
+});

@@ -1,0 +1,124 @@
+import { expect } from 'chai';
+import * as frames from 'wakeful-timers/frames';
+import {
+  onWorker,
+  spyOnWorkers,
+  uncaughtDuring,
+  until,
+  untilThrottled,
+  wait,
+  whileThrottled,
+} from './page.js';
+
+export async function frameRules({ requestAnimationFrame, cancelAnimationFrame }) {
+  const log = [];
+  const times = [];
+  const record = (label, time) => (log.push(label), times.push(time));
+  const errors = await uncaughtDuring(async () => {
+    requestAnimationFrame((time) => {
+      record('a', time);
+      queueMicrotask(() => log.push('microtask'));
+      requestAnimationFrame((next) => record('next', next));
+      cancelAnimationFrame(cancelled);
+      throw new Error('expected by the test');
+    });
+    const cancelled = requestAnimationFrame((time) => record('cancelled', time));
+    requestAnimationFrame((time) => record('b', time));
+    await until(() => log.includes('next'));
+  });
+  expect([log, errors.length, times[1]]).to.eql([['a', 'microtask', 'b', 'next'], 1, times[0]]);
+  expect(times[2]).to.be.above(times[0]);
+}
+
+export const scenarios = {
+  async 'in a visible page, frames are the native ones, and start no worker'() {
+    const workers = spyOnWorkers();
+    await frameRules(window);
+    await frameRules(frames);
+    const [native, ours] = await Promise.all([
+      new Promise(requestAnimationFrame),
+      new Promise(frames.requestAnimationFrame),
+    ]);
+    expect([ours, workers]).to.eql([native, []]);
+  },
+};
+
+const loop = { pending: 0, most: 0, frames: 0 };
+
+/** Starts a loop of one request at a time. */
+export function startLoop() {
+  const ask = () => {
+    loop.pending++;
+    frames.requestAnimationFrame(() => {
+      loop.most = Math.max(loop.most, loop.pending--);
+      loop.frames++;
+      ask();
+    });
+  };
+  ask();
+}
+
+/** Waits until the loop has gone on in this visibility. A doubled request would show in `most`. */
+export async function watchLoop(isHidden) {
+  await (isHidden ? untilThrottled() : until(() => !document.hidden));
+  loop.frames = 0;
+  const start = performance.now();
+  await wait(1000);
+  return {
+    most: loop.most,
+    pending: loop.pending,
+    rate: (loop.frames * 1000) / (performance.now() - start),
+  };
+}
+
+/** Draws to a captured canvas in each frame, and counts the frames that come out of the stream. */
+async function countCaptured(request, seconds) {
+  const canvas = document.body.appendChild(
+    Object.assign(document.createElement('canvas'), { width: 64, height: 64 }),
+  );
+  const context = canvas.getContext('2d');
+  const [track] = canvas.captureStream().getVideoTracks();
+  const counts = { drawn: 0, captured: 0 };
+  const end = performance.now() + seconds * 1000;
+  const draw = () => {
+    context.fillStyle = `hsl(${(counts.drawn++ * 37) % 360} 80% 50%)`;
+    context.fillRect(0, 0, 64, 64);
+    if (performance.now() < end) request(draw);
+  };
+
+  // Each frame that reaches the recorder is a block in its file.
+  const recorder = new MediaRecorder(new MediaStream([track]), {
+    mimeType: 'video/webm;codecs=vp8',
+  });
+  const chunks = [];
+  recorder.ondataavailable = ({ data }) => chunks.push(data);
+  recorder.start();
+  draw();
+  await (await onWorker()).sleep(seconds * 1000);
+  await new Promise((onstop) => Object.assign(recorder, { onstop }).stop());
+  counts.captured = countBlocks(new Uint8Array(await new Blob(chunks).arrayBuffer()));
+  return counts;
+}
+
+/** The number of video frames in a WebM file. */
+function countBlocks(bytes) {
+  const [SEGMENT, CLUSTER, GROUP, BLOCK, SIMPLE_BLOCK] = [0x18538067, 0x1f43b675, 0xa0, 0xa1, 0xa3];
+  let [at, blocks] = [0, 0];
+  function readNumber(keepsMarker) {
+    const length = Math.clz32(bytes[at]) - 23;
+    const first = keepsMarker ? bytes[at] : bytes[at] & (0xff >> length);
+    return bytes.subarray(at + 1, (at += length)).reduce((sum, byte) => sum * 256 + byte, first);
+  }
+  while (at < bytes.length) {
+    const [id, size] = [readNumber(true), readNumber(false)];
+    if (id === BLOCK || id === SIMPLE_BLOCK) blocks++;
+    if (![SEGMENT, CLUSTER, GROUP].includes(id)) at += size;
+  }
+  return blocks;
+}
+
+export const captureHidden = () =>
+  whileThrottled(async () => ({
+    native: await countCaptured(requestAnimationFrame, 3),
+    ours: await countCaptured(frames.requestAnimationFrame, 3),
+  }));

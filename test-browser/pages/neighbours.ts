@@ -1,0 +1,111 @@
+// Other code that touches the timers of the same page: fake clocks, wrappers and our first release.
+import { expect } from 'chai';
+import * as timers from 'wakeful-timers';
+import { install } from 'wakeful-timers/install';
+import { onWorker, spyOnWorkers, until, wait } from './page.js';
+
+const RELEASED = '/.cache/released/index.js';
+
+/** Uses the copies in this order, and checks that no id of one means anything to the other. */
+async function checkCopies(...copies) {
+  const fired = [];
+  const ids = copies.map((copy, index) => [
+    copy.setTimeout(() => fired.push(`timeout ${index}`), 50),
+    copy.setTimeoutAt(() => fired.push(`date ${index}`), Date.now() + 50),
+  ]);
+  for (const copy of copies) copy.clearTimeout(copy.setTimeout(() => fired.push('cleared'), 10));
+  copies.forEach((copy, index) => ids[1 - index].forEach((id) => copy.clearTimeout(id)));
+  const immediates = copies.map((copy, index) =>
+    copy.setImmediate(() => fired.push(`immediate ${index}`)),
+  );
+  expect([new Set(ids.flat()).size, new Set(immediates).size]).to.eql([4, 2]);
+
+  const undo = copies.map((copy) => copy.install());
+  await new Promise((resolve) => setTimeout(resolve, 20));
+  for (const copy of copies) await (await onWorker(copy)).sleep(100);
+  for (const uninstall of undo.reverse()) uninstall();
+  expect(fired.sort()).to.eql([
+    'date 0',
+    'date 1',
+    'immediate 0',
+    'immediate 1',
+    'timeout 0',
+    'timeout 1',
+  ]);
+}
+
+async function checkKeepsWorker(wrap) {
+  const native = { setTimeout, Date };
+  await wrap();
+  expect({ setTimeout, Date }).not.to.eql(native);
+  await onWorker();
+  await new Promise((resolve) => timers.setTimeoutAt(resolve, Date.now() + 20));
+}
+
+export const scenarios = {
+  'the first release and then this one work on one page': async () =>
+    checkCopies(await import(RELEASED), { ...timers, install }),
+  'this release and then the first work on one page': async () =>
+    checkCopies({ ...timers, install }, await import(RELEASED)),
+
+  async "Sinon's clock drives our timers as it does native ones, and the worker comes after it"() {
+    const workers = spyOnWorkers();
+    const { default: FakeTimers } = await import('@sinonjs/fake-timers');
+    const play = (api) => {
+      const clock = FakeTimers.install();
+      const log = [];
+      for (const delay of [1, 100]) api.setTimeout(() => log.push(clock.now), delay);
+      api.setInterval(() => log.push(clock.now), 40);
+      clock.tick(100);
+      clock.uninstall();
+      return log;
+    };
+    expect([play(window), play(timers), workers]).to.eql([[1, 40, 80, 100], [1, 40, 80, 100], []]);
+    await onWorker();
+    const real = timers.sleep(100);
+    const log = play(timers);
+    await Promise.all([real, wait(100)]);
+    expect(log).to.eql([1, 40, 80, 100]);
+  },
+
+  async "a fake clock that we do not know keeps the worker, and drives our timers with backend 'native'"() {
+    const waits = [];
+    await checkKeepsWorker(() => (window.setTimeout = (callback) => waits.push(callback)));
+    timers.configure({ backend: 'native' });
+    let hasFired = false;
+    timers.setTimeout(() => (hasFired = true), 60_000);
+    waits.at(-1)();
+    expect(hasFired).to.equal(true);
+  },
+
+  'Sentry costs no worker': () =>
+    checkKeepsWorker(async () => {
+      const { init, browserApiErrorsIntegration } = await import('@sentry/browser');
+      const transport = () => ({ send: async () => ({}), flush: async () => true });
+      init({
+        dsn: `http://key@${location.host}/1`,
+        transport,
+        defaultIntegrations: [browserApiErrorsIntegration()],
+      });
+    }),
+  'Zone.js costs no worker': () => checkKeepsWorker(() => import('zone.js')),
+  'install() costs no worker': () => checkKeepsWorker(install),
+  'a Date that an extension has replaced costs no worker': () =>
+    checkKeepsWorker(() => {
+      const { now } = Date;
+      window.Date = class extends Date {
+        static now = () => now() + 3_600_000;
+      };
+    }),
+
+  async 'with no worker, timers are never early'() {
+    timers.configure({ backend: 'native' });
+    const earliness = [];
+    for (let n = 0; n < 100; n++) {
+      const deadline = performance.now() + n / 7;
+      timers.setTimeout(() => earliness.push(deadline - performance.now()), n / 7);
+    }
+    await until(() => earliness.length === 100);
+    expect(Math.max(...earliness)).to.be.at.most(0);
+  },
+};

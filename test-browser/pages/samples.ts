@@ -1,0 +1,80 @@
+// Runs a sample of the docs on a fake clock, against the real test server.
+import FakeTimers from '@sinonjs/fake-timers';
+import { wait } from './page.js';
+
+/** Counts what is under way in real time, so that the fake clock can wait for it. */
+function trackWork(serverAnswers, onRequest) {
+  const work = { count: 0 };
+  const until = (promise) => {
+    work.count++;
+    promise.then(() => wait(5)).then(() => work.count--);
+  };
+  const eventOf = (target, ...names) =>
+    new Promise((resolve) => names.forEach((name) => target.addEventListener(name, resolve)));
+  const after = (owner, name, track) => {
+    owner[name] = new Proxy(owner[name], {
+      apply: (native, self, args) =>
+        ((result) => (track(result, ...args), result))(native.apply(self, args)),
+    });
+  };
+  after(window, 'fetch', (response, url) => {
+    if (!String(url).startsWith('/api/')) return;
+    onRequest(url);
+    until(
+      serverAnswers ? response.then((answer) => answer.clone().text()).catch(() => {}) : wait(30),
+    );
+  });
+  after(IDBFactory.prototype, 'open', (request) => until(eventOf(request, 'success', 'error')));
+  after(IDBDatabase.prototype, 'transaction', (transaction) =>
+    until(eventOf(transaction, 'complete', 'abort')),
+  );
+  return async () => {
+    while (work.count) await wait(2);
+  };
+}
+
+/** Gives what the sample did, as [second, what] pairs. `events` are dispatched at their seconds. */
+export async function run(file, { seconds, serverAnswers, start, events = {} }) {
+  await new Promise((onsuccess) =>
+    Object.assign(indexedDB.deleteDatabase('wakeful-timers'), { onsuccess }),
+  );
+  const clock = FakeTimers.install({
+    now: start,
+    toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'Date', 'performance'],
+  });
+  const log = [];
+  const note = (what) => log.push([Math.round((Date.now() - start) / 1000), what]);
+  const idle = trackWork(serverAnswers, () => note('request'));
+  const { fetch: tracked } = window;
+  // The server is told the fake time.
+  window.fetch = (url, options) => tracked(url, { ...options, headers: { 'x-now': Date.now() } });
+  Object.assign(console, {
+    log: (value) => note(`log ${JSON.stringify(value)}`),
+    warn: () => note('warning'),
+  });
+  Object.defineProperty(document, 'title', { set: (title) => note(`title ${title}`) });
+  addEventListener('signed-out', () => note('signed out'));
+  for (const name of ['error', 'unhandledrejection'])
+    addEventListener(name, () => note('uncaught'));
+
+  const module = await import(`/bundle?module=${file}`);
+  if (module.keepAlive) {
+    const socket = new WebSocket(
+      `ws://${location.hostname}:${await (await fetch('/socket-port')).text()}`,
+    );
+    await new Promise((onopen) => Object.assign(socket, { onopen }));
+    for (const name of ['send', 'close']) {
+      const native = socket[name].bind(socket);
+      socket[name] = (...args) => (note(name), native(...args));
+    }
+    module.keepAlive(socket);
+  }
+  for (let second = 0; second < seconds; second++) {
+    await idle();
+    if (events[second]) dispatchEvent(new Event(events[second]));
+    await clock.tickAsync(1000);
+    if (module.keepAlive && log.at(-1)?.[0] === second + 1) await wait(500);
+  }
+  await idle();
+  return log;
+}

@@ -1,0 +1,150 @@
+// Shared timers on the real IndexedDB and BroadcastChannel. Two handles of one name act as two tabs.
+import { expect } from 'chai';
+import { sharedInterval, sharedTimeout } from 'wakeful-timers/shared';
+import { leaveAndComeBack, until, wait } from './page.js';
+
+export const address = () => location.href;
+
+const settled = (request) =>
+  new Promise((resolve, reject) =>
+    Object.assign(request, {
+      onsuccess: () => resolve(request.result),
+      onerror: () => reject(request.error),
+    }),
+  );
+
+async function withStore(action) {
+  const request = indexedDB.open('wakeful-timers');
+  request.onupgradeneeded = () => request.result.createObjectStore('timers');
+  const database = await settled(request);
+  try {
+    return await action(database.transaction('timers', 'readwrite').objectStore('timers'));
+  } finally {
+    database.close();
+  }
+}
+
+function joinTwice(work = () => 'token') {
+  const name = String(Math.random());
+  const seen = { runs: 0, results: [0, 0], errors: [] };
+  const handles = [0, 1].map((index) =>
+    sharedInterval(name, () => (seen.runs++, work()), 100, {
+      onResult: () => seen.results[index]++,
+      onError: (error) => seen.errors.push(error.message),
+    }),
+  );
+  /** Waits for ten runs, and tells whether both heard nearly all of them. */
+  async function isSharing() {
+    const before = structuredClone(seen);
+    await until(() => seen.runs >= before.runs + 10);
+    return seen.results.every((count, index) => count - before.results[index] >= 8);
+  }
+  return { name, seen, handles, isSharing };
+}
+
+/** Checks that each handle goes on alone during a fault, is told once, and shares again after it. */
+async function checkFault(cause, begin) {
+  const { seen, isSharing } = joinTwice();
+  expect(await isSharing()).to.equal(true);
+  const end = await begin();
+  await until(() => seen.errors.length === 2);
+  if (end) expect(await isSharing()).to.equal(false);
+  await end?.();
+  await until(isSharing);
+  expect(seen.errors).to.have.length(2);
+  for (const message of seen.errors) expect(message).to.match(cause);
+}
+
+function breakMethod(owner, name, error) {
+  const native = owner[name];
+  owner[name] = () => {
+    throw new DOMException('Injected', error);
+  };
+  return () => (owner[name] = native);
+}
+
+export const scenarios = {
+  'shared timers go on when storage is full': () =>
+    checkFault(/Quota/, () => breakMethod(IDBObjectStore.prototype, 'put', 'QuotaExceededError')),
+  'shared timers go on when storage is refused': () =>
+    checkFault(/Security/, () =>
+      breakMethod(IDBDatabase.prototype, 'transaction', 'SecurityError'),
+    ),
+  'shared timers go on when the database is deleted': () =>
+    checkFault(
+      /deleted/,
+      async () => void (await settled(indexedDB.deleteDatabase('wakeful-timers'))),
+    ),
+
+  'shared timers go on while a transaction of another hangs': () =>
+    checkFault(/does not answer/, () => {
+      let isHeld = true;
+      const released = withStore(async (store) => {
+        while (isHeld) await settled(store.get('nothing'));
+      });
+      return () => ((isHeld = false), released);
+    }),
+
+  async 'shared timers go on while the database is blocked'() {
+    const blocker = await settled(indexedDB.open('wakeful-timers'));
+    const deleted = settled(indexedDB.deleteDatabase('wakeful-timers'));
+    const { seen, isSharing } = joinTwice();
+    expect(await isSharing()).to.equal(false);
+    blocker.close();
+    await deleted;
+    await withStore(() => {});
+    await until(isSharing);
+    expect(seen.errors).to.have.length(2);
+  },
+
+  async 'a shared timeout fires where there is no IndexedDB'() {
+    Object.defineProperty(window, 'indexedDB', { value: undefined });
+    const errors = [];
+    await new Promise((resolve) =>
+      sharedTimeout('alone', resolve, 50, { onError: (error) => errors.push(error) }),
+    );
+    expect(errors).to.have.length(1);
+  },
+
+  async 'a result that cannot be cloned is a clear error, and no result is stored'() {
+    let result = 'secret';
+    const { name, seen } = joinTwice(() => result);
+    await until(() => seen.results[0] > 1);
+    result = () => {};
+    await until(() => seen.errors.length > 1);
+    expect(seen.errors[0]).to.include('the result of work cannot be cloned');
+    const record = await withStore((store) => settled(store.get(`interval:${name}`)));
+    expect([record.version, JSON.stringify(record).includes('secret')]).to.eql([1, false]);
+  },
+
+  async 'format 1 opens from the database; old records go, and newer ones stay'() {
+    const fixture = await (await fetch('/src/shared/format-1.json')).json();
+    const old = { ...fixture['timeout:idle'], usedAt: Date.now() - 91 * 86_400_000 };
+    const records = { ...fixture, 'timeout:old': old, 'timeout:newer': { ...old, version: 2 } };
+    await withStore((store) =>
+      Promise.all(Object.entries(records).map(([key, record]) => settled(store.put(record, key)))),
+    );
+    const exam = sharedTimeout('exam', () => {}, 1e9);
+    await new Promise((resolve) => sharedTimeout('idle', resolve, 1e9));
+    await until(() => exam.remaining <= 65_000);
+    await exam.forget();
+    const keys = await withStore((store) => settled(store.getAllKeys()));
+    expect(keys).to.include.members(['interval:inbox', 'timeout:idle', 'timeout:newer']);
+    expect(keys).not.to.include('timeout:old').and.not.to.include('timeout:exam');
+  },
+
+  async 'a page with shared timers comes from the back/forward cache, though another posts meanwhile'() {
+    const results = [];
+    const handle = sharedInterval('cache', () => 'own', 3_600_000, {
+      onResult: (result) => results.push(result),
+    });
+    sharedTimeout('cache', () => {}, 3_600_000);
+    for (let trip = 1; trip <= 2; trip++) {
+      await leaveAndComeBack();
+      handle.runNow();
+      await until(() => results.length === trip);
+    }
+    await wait(100);
+    expect(results).to.eql(['own', 'own']);
+  },
+};

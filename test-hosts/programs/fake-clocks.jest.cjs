@@ -1,0 +1,37 @@
+/* global test, jest, expect */
+const ours = require('wakeful-timers');
+const compare = require('./fake-clock.cjs');
+
+test.each([false, true])(
+  'with legacyFakeTimers %j, ours fire as native timers do',
+  (legacyFakeTimers) =>
+    compare((action) => {
+      jest.useFakeTimers({ legacyFakeTimers });
+      action(jest.advanceTimersByTime);
+      jest.clearAllTimers();
+      jest.useRealTimers();
+    }),
+);
+
+test('microtasks drain between callbacks as between those of jsdom', async () => {
+  expect(navigator.userAgent).toContain('jsdom');
+  for (const set of [setTimeout, ours.setTimeout, ours.setImmediate]) {
+    const log = [];
+    const callback = async (n) => (log.push(n), await null, await null, log.push(n));
+    await Promise.all(
+      Array.from(
+        { length: 40 },
+        (_, n) => new Promise((resolve) => set(() => resolve(callback(n)))),
+      ),
+    );
+    expect(log).toEqual(log.map((_, index) => index >> 1));
+  }
+});
+
+test('a pending immediate does not keep runAllTimers() running', async () => {
+  jest.useFakeTimers();
+  const done = new Promise(ours.setImmediate);
+  jest.runAllTimers();
+  jest.useRealTimers();
+  await done;
+});
