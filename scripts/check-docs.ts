@@ -15,7 +15,7 @@ const samples = writeSamples()
   .map(({ file }) => file)
   .filter((file) => /\.(tsx?|js)$/.test(file));
 
-const program = ts.createProgram([...samples, ...ENTRIES], {
+const options: ts.CompilerOptions = {
   strict: true,
   noEmit: true,
   allowJs: true,
@@ -27,9 +27,15 @@ const program = ts.createProgram([...samples, ...ENTRIES], {
   moduleResolution: ts.ModuleResolutionKind.Bundler,
   moduleDetection: ts.ModuleDetectionKind.Force,
   types: [],
-});
-const problems = ts
-  .getPreEmitDiagnostics(program)
+};
+// Some libraries bring Node's types along, and with those p-timeout asks for Node's own setTimeout.
+const needsDomAlone = (file: string): boolean => readFileSync(file, 'utf8').includes('p-timeout');
+const program = ts.createProgram(
+  [...samples.filter((file) => !needsDomAlone(file)), ...ENTRIES],
+  options,
+);
+const problems = [program, ts.createProgram(samples.filter(needsDomAlone), options)]
+  .flatMap((each) => ts.getPreEmitDiagnostics(each))
   .map(
     ({ file, messageText }) =>
       `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`,

@@ -54,6 +54,6 @@ export function runScenarios(name, scenarios) {
   for (const title of Object.keys(scenarios)) {
     const lineOffset = Math.max(lineOf(title), lineOf('export const scenarios'));
     const declare = runInThisContext('(test, ...args) => test(...args)', { filename, lineOffset });
-    declare(test, title, ({ tab }) => tab.call(page(name), ['scenarios', title]));
+    declare(test, `${name}: ${title}`, ({ tab }) => tab.call(page(name), ['scenarios', title]));
   }
 }

@@ -17,6 +17,8 @@ export function bundle(module: string): { code: string; map: SourceMap } {
       nodePaths: [join(ROOT, 'test-hosts/node_modules')],
       bundle: true,
       format: 'esm',
+      // Sinon's fake timers ask for it, but only in Node.
+      external: ['util'],
       tsconfigRaw: {},
       define: { global: 'globalThis' },
       sourcemap: 'external',

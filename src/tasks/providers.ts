@@ -45,7 +45,9 @@ export const messageChannel: WakeUp = (...listeners) => {
   if (typeof MessageChannel !== 'function') return undefined;
   const { port1, port2 } = new MessageChannel();
   // In Node a listening port holds the process, which is right only while a message is due.
-  const port: MessagePort & { ref?(): void; unref?(): void } = port1;
+  const port: MessagePort & { ref?(): void; unref?(): void; setMaxListeners?(most: number): void } =
+    port1;
+  port.setMaxListeners?.(0);
   port.onmessage = () => port.unref?.();
   for (const listener of listeners) port.addEventListener('message', listener);
   port.unref?.();

@@ -32,6 +32,12 @@ export function setTimeout<Args extends unknown[]>(
 ): number;
 // Lets `new Promise((resolve) => setTimeout(resolve, 100))` compile.
 export function setTimeout(callback: (value: void) => unknown, delay?: number): number;
+// Lets it stand where a library asks for the type of the DOM's `setTimeout`.
+export function setTimeout<Callback extends (...args: never[]) => unknown>(
+  callback: Callback,
+  delay?: number,
+  ...args: Parameters<Callback>
+): number;
 export function setTimeout(callback: () => unknown, delay?: number, ...args: []): number {
   return startTimer(defaultService(), false, callback, delay, args).id;
 }

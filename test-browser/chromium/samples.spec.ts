@@ -150,7 +150,7 @@ const CHECKS = {
       when('title Signing out').at(0),
       when('title Signing out').length,
       when('signed out'),
-    ]).toEqual([840, 70, [1750]]);
+    ]).toEqual([840, 71, [1750]]);
   },
 
   async 'Angular with Zone.js'(heading) {

@@ -6,6 +6,7 @@ import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { createWebSocketStream, WebSocketServer } from 'ws';
+import { openTabs } from '../../scripts/browsers/tab.js';
 import { installInHosts } from '../../scripts/install-in-hosts.js';
 import { writeSamples } from '../../scripts/samples.js';
 import { page, test } from '../fixtures.js';
@@ -33,18 +34,24 @@ const LIBRARIES = {
   'Socket.IO': {
     exports: `export { io } from 'socket.io-client';`,
     least: 12,
-    attach: (server) =>
-      new (fromHosts('socket.io').Server)(server).on('connection', ({ conn }) =>
-        setTimeout(() => conn.close(), 10),
-      ),
+    attach(server) {
+      const io = new (fromHosts('socket.io').Server)(server);
+      io.on('connection', ({ conn }) => setTimeout(() => conn.close(), 10));
+      return io;
+    },
   },
 };
 
-test.use({ hidden: true });
-test.beforeAll(installInHosts);
+let tabs;
+// eslint-disable-next-line no-empty-pattern
+test.beforeAll(async ({}, { project }) => {
+  installInHosts();
+  tabs = await openTabs(project.name, 2, { hidden: true });
+});
+test.afterAll(() => tabs[0].close());
 
 for (const [name, { exports, attach, seconds = 3, least = 18 }] of Object.entries(LIBRARIES)) {
-  test(`${name} keeps time in a hidden tab, and does not without us`, async ({ tab }) => {
+  test(`${name} keeps time in a hidden tab, and does not without us`, async () => {
     const { file } = writeSamples().find(({ heading }) => heading === name);
     const control = file.replace(/\.ts$/, '-control.ts');
     writeFileSync(control, exports);
@@ -53,20 +60,21 @@ for (const [name, { exports, attach, seconds = 3, least = 18 }] of Object.entrie
     const service = await attach?.(server);
     await once(server.listen(0, '127.0.0.1'), 'listening');
 
-    const counts = [];
-    for (const module of [file, control]) {
-      counts.push(
-        await tab.call(
+    const { port } = server.address();
+    const counts = await Promise.all(
+      [file, control].map(async (module, index) => {
+        const count = await tabs[index].call(
           page('integrations'),
           'countWork',
           name,
           module,
-          server.address().port,
+          port,
           seconds,
-        ),
-      );
-      await tab.reload();
-    }
+        );
+        await tabs[index].reload();
+        return count;
+      }),
+    );
     service?.close();
     server.close();
     expect(counts[0], 'with us').toBeGreaterThanOrEqual(least);

@@ -1,5 +1,5 @@
 // Each job counts what a library gets done in a hidden tab: with the docs' sample, or else without us.
-import { untilThrottled, wait, whileThrottled } from './page.js';
+import { wait, whileThrottled } from './page.js';
 
 const JOBS = {
   async 'TanStack Query'(sample, count) {
@@ -34,7 +34,6 @@ const JOBS = {
 };
 
 export async function countWork(name, module, port, seconds) {
-  await untilThrottled();
   let count = 0;
   // Started before the sample can install anything, so its native interval is the browser's.
   await whileThrottled(async () => {

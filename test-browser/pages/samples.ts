@@ -29,6 +29,7 @@ function trackWork(serverAnswers, onRequest) {
     until(eventOf(transaction, 'complete', 'abort')),
   );
   return async () => {
+    for (let depth = 0; depth < 50; depth++) await null;
     while (work.count) await wait(2);
   };
 }
@@ -72,7 +73,9 @@ export async function run(file, { seconds, serverAnswers, start, events = {} }) 
   for (let second = 0; second < seconds; second++) {
     await idle();
     if (events[second]) dispatchEvent(new Event(events[second]));
-    await clock.tickAsync(1000);
+    clock.tick(0);
+    await idle();
+    clock.tick(1000);
     if (module.keepAlive && log.at(-1)?.[0] === second + 1) await wait(500);
   }
   await idle();

@@ -4,13 +4,13 @@ const { setTimeout: realWait } = require('node:timers/promises');
 const ours = require('wakeful-timers');
 
 const native = Object.fromEntries(
-  ['setTimeout', 'setInterval', 'clearTimeout'].map((name) => [
+  ['setTimeout', 'setInterval', 'clearTimeout', 'clearInterval'].map((name) => [
     name,
     (...args) => globalThis[name](...args),
   ]),
 );
 
-async function play(timers, underFakeClock) {
+async function play(timers, underFakeClock, { longStep = 300, leavesTimers = true }) {
   const log = [];
   const note = (label) => () => log.push(label);
   timers.setTimeout(note('real'), 200);
@@ -19,11 +19,12 @@ async function play(timers, underFakeClock) {
     timers.setTimeout(() => timers.setTimeout(note('nested'), 15), 10);
     timers.clearTimeout(timers.setTimeout(note('cleared'), 5));
     timers.setTimeout(note('100 ms'), 100);
-    timers.setInterval(note('left behind'), 40);
-    for (const step of [1, 9, 14, 1, 15, 40, 19, 1, 300]) {
+    const id = timers.setInterval(note('left behind'), 40);
+    for (const step of [1, 9, 14, 1, 15, 40, 19, 1, longStep]) {
       tick(step);
       log.push(`+${step}`);
     }
+    if (!leavesTimers) timers.clearInterval(id);
   });
   underFakeClock((tick) => {
     timers.setTimeout(note('next test'), 250);
@@ -35,8 +36,8 @@ async function play(timers, underFakeClock) {
 }
 
 /** `underFakeClock(action)` turns the clock on, calls `action(tick)`, and turns it off. */
-module.exports = async function compare(underFakeClock) {
-  const expected = await play(native, underFakeClock);
+module.exports = async function compare(underFakeClock, options = {}) {
+  const expected = await play(native, underFakeClock, options);
   assert.match(expected, /^1 ms, \+1, .*nested.*100 ms.*next test, real$/);
-  assert.strictEqual(await play(ours, underFakeClock), expected);
+  assert.strictEqual(await play(ours, underFakeClock, options), expected);
 };

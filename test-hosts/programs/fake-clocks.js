@@ -19,23 +19,26 @@ const CLOCKS = {
 
   async 'node:test'() {
     const { mock } = await import('node:test');
-    await compare((action) => {
-      mock.timers.enable({ apis: ['setTimeout', 'setInterval'] });
-      action((ms) => mock.timers.tick(ms));
-      mock.timers.reset();
-    });
+    // Its time jumps to the end of a step, so a timer that re-arms fires once in each.
+    await compare(
+      (action) => {
+        mock.timers.enable({ apis: ['setTimeout', 'setInterval'] });
+        action((ms) => mock.timers.tick(ms));
+        mock.timers.reset();
+      },
+      { longStep: 20 },
+    );
   },
 
   async fakeAsync() {
     await import('zone.js/node');
     await import('zone.js/testing');
     await import('@angular/compiler');
-    const { discardPeriodicTasks, fakeAsync, tick } = await import('@angular/core/testing');
+    const { fakeAsync, tick } = await import('@angular/core/testing');
     const { Zone } = globalThis;
     const testZone = Zone.root.fork(new Zone.ProxyZoneSpec());
-    await compare((action) =>
-      testZone.run(fakeAsync(() => (action(tick), discardPeriodicTasks()), { flush: false })),
-    );
+    // It fails a test that leaves a timer behind.
+    await compare((action) => testZone.run(fakeAsync(() => action(tick))), { leavesTimers: false });
   },
 };
 
