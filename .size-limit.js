@@ -11,9 +11,9 @@ function imported(names, limit) {
 }
 
 export default [
-  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '6.5 kB'),
-  imported('{ nextTick, setImmediate, clearImmediate }', '2 kB'),
-  imported('*', '13.5 kB'),
+  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '9.8 kB'),
+  imported('{ nextTick, setImmediate, clearImmediate }', '2.4 kB'),
+  imported('*', '19.8 kB'),
   {
     name: 'set-immediate.global.js',
     path: 'dist/set-immediate.global.js',

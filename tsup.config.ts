@@ -80,6 +80,6 @@ export default defineConfig([
     dts: { only: true, banner: '/// <reference lib="esnext.disposable" />' },
   },
   { ...script, entry: { 'wakeful-timers': 'src/index.ts' }, globalName: 'WakefulTimers' },
-  { ...script, entry: { 'set-immediate': 'src/polyfill.ts' } },
+  { ...script, entry: { 'set-immediate': 'src/polyfill.ts' }, minify: 'terser' },
   { ...script, entry: { worker: 'worker/entry.ts' }, outExtension: () => ({ js: '.js' }) },
 ]);

@@ -77,10 +77,21 @@ test('a clock that stands still is not waited for', async () => {
   expect(handle.statistics.count).toBe(3);
 });
 
+test("in a page, a test's stub of performance.now is not read for long", async () => {
+  const now = vi.fn(() => 5);
+  vi.stubGlobal('document', {});
+  vi.stubGlobal('performance', { now });
+  using timers = createTimers();
+  await timers.sleep(10);
+  expect(now.mock.calls.length).toBeLessThan(100_000);
+});
+
 test("in a page, a timer that is early within a coarse clock's step waits again", async () => {
   const real = performance;
   vi.stubGlobal('document', {});
   vi.stubGlobal('performance', { now: () => Math.floor(real.now() / 16) * 16 });
+  const { now } = Date;
+  vi.stubGlobal('Date', { now: () => Math.floor(now() / 16) * 16 });
   using timers = createTimers();
   for (let n = 0; n < 10; n++) {
     const deadline = performance.now() + 7;

@@ -3,15 +3,21 @@ import { isBrowser } from './platform.js';
 /** `privacy.resistFingerprinting` makes Firefox's clock step by 16.67 ms, and once did by 100. */
 const LONGEST_STEP = 100;
 /** Enough readings to outlast a step of 1 ms, and one of 16.67 ms. */
-const READINGS_FOR_A_MILLISECOND = 50_000;
-const READINGS_FOR_ANY_STEP = 1_500_000;
+const READINGS_FOR_A_MILLISECOND = 20_000;
+const READINGS_FOR_ANY_STEP = 500_000;
+/** A browser makes both clocks equally coarse, so one that `Date` leaves behind is a test's stub. */
+const MOST_DATE_STEPS = 3;
 
 /** Reads the clock until it moves, and gives how far. It gives 0 if the clock stands still. */
 function nextStep(now: () => number, readings: number): number {
   const start = now();
-  for (let left = readings; left > 0; left--) {
+  let date = Date.now();
+  let dateSteps = 0;
+  for (let left = readings; left > 0 && dateSteps < MOST_DATE_STEPS; left--) {
     const step = now() - start;
     if (step) return step;
+    if (Date.now() !== date) dateSteps++;
+    date = Date.now();
   }
   return 0;
 }
@@ -29,8 +35,9 @@ export function createNoiseTest(now: () => number): (difference: number) => bool
   let step: number | undefined;
   return (difference) => {
     if (difference > 2 * LONGEST_STEP || !isBrowser()) return false;
-    // A reading that the system interrupts shows several steps as one, so the least of three counts.
-    step ??= Math.min(...[1, 2, 3].map(() => nextStep(now, READINGS_FOR_ANY_STEP)));
+    // A reading that the system interrupts shows several steps as one, so the lesser of two counts.
+    const measure = (): number => nextStep(now, READINGS_FOR_ANY_STEP);
+    step ??= measure() && Math.min(measure(), measure());
     return difference <= 2.01 * step;
   };
 }

@@ -63,7 +63,7 @@ test('an endless iterable is closed and refused before any work', async () => {
     }
   }
   await expect(batch(pages(), work)).rejects.toThrow(
-    new RangeError('items has no length or size, and goes past 5000000'),
+    new RangeError('items has no length or size, and goes past 2000000'),
   );
   expect(log).toEqual(['closed']);
 });

@@ -36,7 +36,7 @@ export interface BatchOptions<Value> {
 }
 
 /** The most items that are read from an iterable which does not tell its size. It may be endless. */
-const MOST_UNSIZED_ITEMS = 5_000_000;
+const MOST_UNSIZED_ITEMS = 2_000_000;
 
 function readItems<Item>(items: Iterable<Item>): Item[] {
   const { length, size } = items as { length?: unknown; size?: unknown };

@@ -3,9 +3,10 @@ import { page, test } from '../fixtures.js';
 
 test.use({ hidden: true });
 
-test('a canvas that is drawn in a hidden tab gives frames to a recorder', async ({ tab }) => {
+test('a canvas that is drawn in a hidden tab gives frames at the far end of its stream', async ({
+  tab,
+}) => {
   const { native, ours } = await tab.call(page('frames'), 'captureHidden');
-  console.log(JSON.stringify({ native, ours }));
   expect(ours.drawn).toBeGreaterThan(120);
   expect(native.captured).toBeLessThan(10);
   expect(ours.captured).toBeGreaterThan(90);

@@ -2,6 +2,7 @@ import { expect } from '@playwright/test';
 import { buildSync } from 'esbuild';
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { COMPAT_ENTRIES } from '../../scripts/entries.js';
 import { run, test, writeFiles } from './consumer.js';
 
@@ -187,4 +188,19 @@ test("the package ships the text of Comlink's licence", () => {
     'utf8',
   );
   expect(shipped).toMatch(/Apache License\s+Version 2.0.*END OF TERMS AND CONDITIONS/s);
+});
+
+test('the shared entry adds at most 3 kB to a bundle of the main one, gzipped', () => {
+  const [main, both] = [[''], ['', '/shared']].map((entries) => {
+    const contents = entries.map((entry) => `export * from 'wakeful-timers${entry}';`).join('');
+    const { outputFiles } = buildSync({
+      stdin: { contents, resolveDir: folder },
+      bundle: true,
+      minify: true,
+      format: 'esm',
+      write: false,
+    });
+    return gzipSync(outputFiles[0].contents, { level: 9 }).length;
+  });
+  expect(both - main).toBeLessThanOrEqual(3000);
 });

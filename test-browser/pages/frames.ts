@@ -77,7 +77,7 @@ async function countCaptured(request, seconds) {
     Object.assign(document.createElement('canvas'), { width: 64, height: 64 }),
   );
   const context = canvas.getContext('2d');
-  const [track] = canvas.captureStream().getVideoTracks();
+  const stream = canvas.captureStream();
   const counts = { drawn: 0, captured: 0 };
   const end = performance.now() + seconds * 1000;
   const draw = () => {
@@ -86,18 +86,33 @@ async function countCaptured(request, seconds) {
     if (performance.now() < end) request(draw);
   };
 
-  // Each frame that reaches the recorder is a block in its file.
-  const recorder = new MediaRecorder(new MediaStream([track]), {
-    mimeType: 'video/webm;codecs=vp8',
-  });
+  // WebKitGTK records no WebM.
+  const finish = MediaRecorder.isTypeSupported(WEBM) ? record(stream) : play(stream);
+  draw();
+  await (await onWorker()).sleep(seconds * 1000);
+  counts.captured = await finish();
+  return counts;
+}
+
+const WEBM = 'video/webm;codecs=vp8';
+
+function record(stream) {
+  const recorder = new MediaRecorder(stream, { mimeType: WEBM });
   const chunks = [];
   recorder.ondataavailable = ({ data }) => chunks.push(data);
   recorder.start();
-  draw();
-  await (await onWorker()).sleep(seconds * 1000);
-  await new Promise((onstop) => Object.assign(recorder, { onstop }).stop());
-  counts.captured = countBlocks(new Uint8Array(await new Blob(chunks).arrayBuffer()));
-  return counts;
+  return async () => {
+    await new Promise((onstop) => Object.assign(recorder, { onstop }).stop());
+    return countBlocks(new Uint8Array(await new Blob(chunks).arrayBuffer()));
+  };
+}
+
+function play(srcObject) {
+  const video = document.body.appendChild(
+    Object.assign(document.createElement('video'), { muted: true, srcObject }),
+  );
+  video.play();
+  return () => video.getVideoPlaybackQuality().totalVideoFrames;
 }
 
 /** The number of video frames in a WebM file. */
