@@ -48,9 +48,10 @@ export async function commandFor(
   const redirect: Plugin = {
     name: 'redirect',
     setup(bundler) {
-      const path = resolve(`dist/compat/${entry}.cjs`);
+      const original = file.replace(/\/test\b.*/, '');
+      const path = subject === 'ours' ? resolve(`dist/compat/${entry}.cjs`) : original;
       bundler.onResolve({ filter: /^\./ }, ({ kind }) =>
-        kind === 'entry-point' || subject === 'original' ? undefined : { path, external: true },
+        kind === 'entry-point' ? undefined : { path, external: true },
       );
       bundler.onResolve({ filter: /^atomic-sleep$/ }, () => ({ path: 'lag', namespace: 'lag' }));
       bundler.onLoad({ filter: /./, namespace: 'lag' }, () => ({ contents: LAG }));

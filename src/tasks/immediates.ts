@@ -19,11 +19,11 @@ function immediates(): Immediates {
  * Calls back in a later task, with no minimum delay and no throttling in a hidden tab. Returns an
  * id for `clearImmediate`.
  */
+export function setImmediate(callback: (value: void) => unknown): number;
 export function setImmediate<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   ...args: Args
 ): number;
-export function setImmediate(callback: (value: void) => unknown): number;
 export function setImmediate(callback: () => unknown, ...args: []): number {
   const task = inCallersZone(bindArguments(callback, args));
   const table = immediates();

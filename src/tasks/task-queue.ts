@@ -20,8 +20,8 @@ export interface TaskQueue {
   readonly size: number;
   readonly held: boolean;
   /** Adds a task. One added during a drain joins that drain. */
-  enqueue<Args extends unknown[]>(callback: (...args: Args) => unknown, ...args: Args): void;
   enqueue(callback: (value: void) => unknown): void;
+  enqueue<Args extends unknown[]>(callback: (...args: Args) => unknown, ...args: Args): void;
   /** Holds back every task that has not started, even if its drain is under way. */
   hold(): void;
   /** Lifts the hold, and asks the provider for a drain. */
@@ -109,11 +109,11 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
 let defaultQueue: TaskQueue | undefined;
 
 /** Calls back in a microtask, in order, after the running code and ahead of any timer. */
+export function nextTick(callback: (value: void) => unknown): void;
 export function nextTick<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   ...args: Args
 ): void;
-export function nextTick(callback: (value: void) => unknown): void;
 export function nextTick(callback: () => unknown, ...args: []): void {
   defaultQueue ??= createTaskQueue();
   defaultQueue.enqueue(callback, ...args);

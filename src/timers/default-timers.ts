@@ -30,25 +30,25 @@ export function setTimeout<Args extends unknown[]>(
   delay?: number,
   ...args: Args
 ): number;
-// Lets `new Promise((resolve) => setTimeout(resolve, 100))` compile.
-export function setTimeout(callback: (value: void) => unknown, delay?: number): number;
 // Lets it stand where a library asks for the type of the DOM's `setTimeout`.
 export function setTimeout<Callback extends (...args: never[]) => unknown>(
   callback: Callback,
   delay?: number,
   ...args: Parameters<Callback>
 ): number;
+// Lets `new Promise((resolve) => setTimeout(resolve, 100))` compile.
+export function setTimeout(callback: (value: void) => unknown, delay?: number): number;
 export function setTimeout(callback: () => unknown, delay?: number, ...args: []): number {
   return startTimer(defaultService(), false, callback, delay, args).id;
 }
 
 /** Calls back every `delay` ms, without drift. Ticks missed in a stall merge into one. */
+export function setInterval(callback: (value: void) => unknown, delay?: number): number;
 export function setInterval<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   delay?: number,
   ...args: Args
 ): number;
-export function setInterval(callback: (value: void) => unknown, delay?: number): number;
 export function setInterval(callback: () => unknown, delay?: number, ...args: []): number {
   return startTimer(defaultService(), true, callback, delay, args).id;
 }
@@ -83,12 +83,12 @@ export function setTimeoutAt(callback: () => unknown, date: Date | number, ...ar
  * addEventListener('keydown', () => idle.reschedule());
  */
 export function timeout(
-  callback: () => unknown,
+  callback: (value: void) => unknown,
   delay?: number,
   options?: TimeoutOptions,
 ): TimeoutHandle;
 export function timeout(
-  callback: (value: void) => unknown,
+  callback: () => unknown,
   delay?: number,
   options?: TimeoutOptions,
 ): TimeoutHandle;
@@ -114,6 +114,12 @@ export function interval(
 ): IntervalHandle;
 export function interval(
   callback: (value: void) => unknown,
+  schedule: Schedule,
+  options?: IntervalOptions,
+): IntervalHandle;
+// The first signature types a callback's parameter, and the last is what `Parameters` sees.
+export function interval(
+  callback: (tick: Tick) => unknown,
   schedule: Schedule,
   options?: IntervalOptions,
 ): IntervalHandle;
