@@ -1,9 +1,11 @@
 // Runs the originals' suites in real time, on our entries and on the originals in turn. Some race
 // timers that are 1 ms apart, so neither always passes.
+// Usage: npm run test:originals -- [runs] [part of a suite's path]
 import { exec } from 'node:child_process';
 import { commandFor, SUITES, type Suite } from './original-suites.js';
 
-const RUNS = Number(process.argv[2] ?? 20);
+const [runs = '20', name = ''] = process.argv.slice(2);
+const RUNS = Number(runs);
 const SUBJECTS = ['ours', 'original'] as const;
 
 function passes(command: string, { count }: Suite): Promise<boolean> {
@@ -27,4 +29,4 @@ async function compare(suite: Suite): Promise<void> {
 }
 
 // The suites spend their time waiting, so they run side by side.
-await Promise.all(SUITES.map(compare));
+await Promise.all(SUITES.filter(({ file }) => file.includes(name)).map(compare));

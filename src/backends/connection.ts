@@ -25,12 +25,14 @@ export function connect(worker: Worker, events: ConnectionEvents): () => void {
   const { port1: port, port2: workerPort } = new MessageChannel();
   const reportsOnPort = isPortFast();
   const reports = reportsOnPort ? port : worker;
+  // Set before Comlink listens, which then is not woken for each report.
+  reports.onmessage = (event: MessageEvent<unknown>) => {
+    if (!Array.isArray(event.data)) return;
+    event.stopImmediatePropagation();
+    events.onReport(event.data as Report);
+  };
   // Held until the end: once it is collected, Comlink wakes the worker to say so.
   let control: Remote<Control> | undefined = wrap<Control>(worker);
-
-  reports.onmessage = ({ data }: MessageEvent<unknown>) => {
-    if (Array.isArray(data)) events.onReport(data as Report);
-  };
   worker.onerror = (event) => {
     // Keeps it from the page's `error` event: the service recovers, or says why it could not.
     event.preventDefault();

@@ -30,9 +30,10 @@ export const PROTOCOL_VERSION = 3;
 
 /**
  * How many reports the scheduler sends after a batch before it waits for another. This bounds the
- * messages that pile up for a stalled page. The broker sends a batch when half are used.
+ * messages that pile up for a stalled page. The broker sends a batch when half are used. In WebKit
+ * a batch passes through another process, and costs as much as several ticks.
  */
-export const REPORT_CREDIT = 64;
+export const REPORT_CREDIT = 256;
 
 /** The longest delay that `setTimeout` takes without overflowing, on either thread. */
 export const LONGEST_TIMEOUT = 2147483647;

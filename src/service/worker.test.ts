@@ -107,7 +107,7 @@ test('the time that it takes to make the worker counts toward the first delay', 
 test('a tick of a handle costs about one message, and a far date none', async () => {
   const handle = timers.interval(() => {}, 20);
   await advance(6410);
-  expect([handle.statistics.count, messages]).toEqual([320, 331]);
+  expect([handle.statistics.count, messages]).toEqual([320, 323]);
   handle.clear();
   timers.setTimeoutAt(note('date'), 30 * 86_400_000);
   messages = 0;

@@ -165,12 +165,12 @@ export const scenarios = {
       await timers.sleep(20);
       traffic.reset();
       times.length = 0;
-      block(1000);
+      block(2000);
       const woke = performance.now();
       await timers.sleep(20);
       const periodsSince = (performance.now() - woke) / 2;
-      expect(woke - start).to.be.above(1000);
-      expect(received(traffic)).to.be.below(150 + 3 * periodsSince);
+      expect(woke - start).to.be.above(2000);
+      expect(received(traffic)).to.be.below(400 + 3 * periodsSince);
       expect(times.length).to.be.within(1, periodsSince + 3);
     }),
 
