@@ -11,6 +11,8 @@ export const routes = {
     '.html',
     `<script>
  setTimeout(() => new BroadcastChannel('wakeful-timers:interval:cache').postMessage(0), 500);
+ // Brings on a garbage collection, which must run no code in the cached page.
+ setTimeout(() => { for (let n = 0; n < 16; n++) new ArrayBuffer(2 ** 26); }, 200);
  setTimeout(() => history.back(), 1000);
 </script>`,
   ),

@@ -1,4 +1,4 @@
-import { transfer, wrap, type Remote } from 'comlink';
+import { releaseProxy, transfer, wrap, type Remote } from 'comlink';
 import { PROTOCOL_VERSION, type Control, type Report } from '../common/protocol.js';
 import type { Link } from './broker.js';
 
@@ -31,32 +31,35 @@ export function connect(worker: Worker, events: ConnectionEvents): () => void {
     event.stopImmediatePropagation();
     events.onReport(event.data as Report);
   };
-  // Held until the end: once it is collected, Comlink wakes the worker to say so.
-  let control: Remote<Control> | undefined = wrap<Control>(worker);
+  // Both proxies are held, and released at the end. Comlink runs a finalizer for one that is
+  // collected, and Chromium evicts a page in which that happens from the back/forward cache.
+  const control = wrap<Control>(worker);
+  const shakeHands = control.connect as Remote<Control['connect']>;
+  let isOpen = true;
   worker.onerror = (event) => {
     // Keeps it from the page's `error` event: the service recovers, or says why it could not.
     event.preventDefault();
     events.onFailure(event.message || 'it did not load');
   };
 
-  control
-    .connect(transfer(workerPort, [workerPort]), reportsOnPort)
+  shakeHands(transfer(workerPort, [workerPort]), reportsOnPort)
     .then(([version, clock]) => {
       if (version !== PROTOCOL_VERSION) throw new Error();
-      if (!control) return;
+      if (!isOpen) return;
       events.onReady(clock, (batch) =>
         port.postMessage(batch, batch.length < LARGE_BATCH ? [] : [batch.buffer]),
       );
     })
     .catch(() => {
-      if (control) events.onFailure('it is from another version; copy worker.js again');
+      if (isOpen) events.onFailure('it is from another version; copy worker.js again');
     });
 
   return () => {
-    control = undefined;
+    isOpen = false;
     reports.onmessage = null;
     worker.onerror = null;
     port.close();
     worker.terminate();
+    for (const proxy of [control, shakeHands]) proxy[releaseProxy]();
   };
 }
