@@ -78,7 +78,7 @@ export const scenarios = {
     const lane = async () => {
       while (seed < 100) await survive(seed++);
     };
-    expect(await uncaughtDuring(() => Promise.all(Array.from({ length: 10 }, lane)))).to.eql([]);
+    expect(await uncaughtDuring(() => Promise.all(Array.from({ length: 20 }, lane)))).to.eql([]);
   },
 
   async 'a worker that keeps dying is restarted twice, and then the host takes over'() {

@@ -70,7 +70,11 @@ export const scenarios = {
 
   async "a fake clock that we do not know keeps the worker, and drives our timers with backend 'native'"() {
     const waits = [];
-    await checkKeepsWorker(() => (window.setTimeout = (callback) => waits.push(callback)));
+    await checkKeepsWorker(() => {
+      window.setTimeout = (callback) => waits.push(callback);
+      // The native function would take these ids for those of the scenario's own waits.
+      window.clearTimeout = () => {};
+    });
     timers.configure({ backend: 'native' });
     let hasFired = false;
     timers.setTimeout(() => (hasFired = true), 60_000);
