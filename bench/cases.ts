@@ -9,6 +9,7 @@ import { interleave, median, printSamples, printTarget } from './report.js';
 import { TABS_CASE } from './tabs.js';
 
 const THROUGHPUT = 'bench/page/throughput.ts';
+const LIFECYCLE = 'test-browser/pages/lifecycle.ts';
 const ON_WORKERS = ['ours', ...PEERS];
 const ALL = [...ON_WORKERS, 'native'];
 const RACERS = [...ALL, 'first release'];
@@ -85,6 +86,21 @@ export const CASES: Record<string, Case> = {
       });
       printSamples('%', samples);
       printTarget('percent of ticks', median(samples.ours), 'at least', 95);
+    },
+  },
+
+  'coarse-clock': {
+    title: "A visible 10 ms interval under privacy.resistFingerprinting, over native's ticks",
+    only: 'firefox',
+    async run(open) {
+      const tab = await open({ preferences: { 'privacy.resistFingerprinting': true } });
+      const samples = await interleave(['plain', 'handle'], { rounds: 5 }, async (name) => {
+        await tab.reload();
+        const counts = await tab.call<Record<string, number>>(LIFECYCLE, 'tickOnCoarseClock');
+        return (100 * Number(counts[name])) / Number(counts.native);
+      });
+      printSamples('%', samples);
+      printTarget('percent', Math.min(...Object.values(samples).map(median)), 'at least', 90);
     },
   },
 
