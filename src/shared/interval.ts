@@ -47,7 +47,8 @@ export function joinInterval<Result>(
   const { onResult, lease = DEFAULT_LEASE } = options;
   const runner = Math.random().toString(36).slice(2);
   let askedAt: number | undefined;
-  let latestLeaseEnd = 0;
+  /** Of this tab's latest run, until that is over. */
+  let ownLeaseEnd = 0;
   /** A run is wanted, and another's lease is in the way. */
   let isBlocked = false;
 
@@ -74,8 +75,9 @@ export function joinInterval<Result>(
     let isLeased = false;
     const isShared = await member.change((found, now, own) => {
       // Another tab's lease in our own copy is old news: only storage could tell of its end.
-      const isHearsay = found === own && found.isRunning && found.runner !== runner;
-      const record = isHearsay ? { ...found, isRunning: false, leaseEnd: 0 } : found;
+      // So is this tab's own, if storage failed as the run ended.
+      const isStale = found.isRunning && (found.runner === runner ? !ownLeaseEnd : found === own);
+      const record = isStale ? { ...found, isRunning: false, leaseEnd: 0 } : found;
       // Ticks that this tab ran alone are not run again.
       const last = own.runner === runner ? Math.max(record.tickAt, own.tickAt) : record.tickAt;
       const ticks = Math.max(Math.floor((now - last) / period), 0);
@@ -103,7 +105,7 @@ export function joinInterval<Result>(
   }
 
   async function run(leaseEnd: number, isShared: boolean): Promise<void> {
-    latestLeaseEnd = leaseEnd;
+    ownLeaseEnd = leaseEnd;
     const left = leaseEnd - member.now();
     // The tab was frozen as it claimed the tick, and another may be running by now.
     if (left <= 0) return;
@@ -119,11 +121,12 @@ export function joinInterval<Result>(
     await member.queue(() =>
       member.change((record, now) =>
         // Once its lease has run out, the record may be that of this tab's next run.
-        record.runner === runner && record.leaseEnd > now && leaseEnd === latestLeaseEnd
+        record.runner === runner && record.leaseEnd > now && leaseEnd === ownLeaseEnd
           ? { ...record, isRunning: false, leaseEnd: now }
           : record,
       ),
     );
+    if (leaseEnd === ownLeaseEnd) ownLeaseEnd = 0;
     if (type === 'result' && member.now() >= leaseEnd) return;
     try {
       if (isShared) member.post(type, value);

@@ -279,6 +279,24 @@ describe('storage', () => {
     },
   );
 
+  test.each(['refused', 'full', 'hung'])(
+    'that is %s as a run ends does not cost the rest of its lease',
+    async (fault) => {
+      const work = () => {
+        if (!log.length) browser.fault = fault;
+        note('a')();
+      };
+      poll('a', 100, {}, work);
+      poll('b', 100, {}, work);
+      await advance(5050);
+      browser.fault = undefined;
+      await advance(2000);
+      log = ['sharing again'];
+      await advance(1000);
+      expect(log).toHaveLength(1 + 10);
+    },
+  );
+
   test('that fails lets a timeout move and fire alone, and gets the move when it is back', async () => {
     const [first] = [idle('a', 60_000), idle('b', 60_000)];
     await advance(10_000);
