@@ -1,6 +1,6 @@
 import { isBrowser } from '../host/platform.js';
 import { hostWait } from '../host/timers.js';
-import { markedTurn, markTurn } from '../host/turn.js';
+import { markCall, markedTurn } from '../host/turn.js';
 import { messageChannel, toggleEvent } from './providers.js';
 import { createTaskList } from './task-list.js';
 import { watchSource, type OpenSource } from './watch.js';
@@ -38,12 +38,9 @@ function runFirstLane(): void {
 
 function runLaterLane(): void {
   if (allowance <= 0) return;
-  if (markedTurn()) {
-    canShareEvents = false;
-  } else if (Date.now() - startedAt < TIME_BUDGET) {
-    markTurn();
-    runNext();
-  }
+  // The first lane's mark is gone only if microtasks drain between this event's listeners.
+  if (markedTurn()) canShareEvents = false;
+  else if (Date.now() - startedAt < TIME_BUDGET) markCall(runNext);
 }
 
 /** A source that keeps failing is replaced by one of the other kind. */
