@@ -131,6 +131,33 @@ test("under Vitest's fake timers, as with native ones, a real timer survives and
   }
 });
 
+describe('a global that is replaced between two timers is used by the second', () => {
+  test('clearTimeout', () => {
+    using timers = createTimers();
+    timers.clearTimeout(timers.setTimeout(() => {}, 1000));
+    const clear = vi.spyOn(globalThis, 'clearTimeout');
+    timers.clearTimeout(timers.setTimeout(() => {}, 1000));
+    expect(clear).toHaveBeenCalledOnce();
+  });
+
+  test('performance', () => {
+    using timers = createTimers();
+    timers.setTimeout(() => {}, 1000);
+    let now = 0;
+    vi.stubGlobal('performance', { now: () => now });
+    const handle = timers.timeout(() => {}, 1000);
+    now = 400;
+    expect(handle.remaining).toBe(600);
+  });
+
+  test('Date', () => {
+    using timers = createTimers();
+    timers.setTimeout(() => {}, 1000);
+    vi.useFakeTimers({ toFake: ['Date'], now: 0 });
+    expect(timers.countdown(() => {}, 5000).remaining).toBe(5000);
+  });
+});
+
 describe('options', () => {
   test.each([
     [null, 'options must be an object'],
@@ -138,6 +165,7 @@ describe('options', () => {
     [{ workerURL: '/w.js' }, 'options.workerURL is unknown'],
     [{ workerUrl: 5 }, 'options.workerUrl must be'],
     [{ workerUrl: {} }, 'options.workerUrl must be'],
+    [{ workerUrl: '' }, 'a TrustedScriptURL or a string that is not empty'],
     [{ createWorker: {} }, 'options.createWorker must be a function'],
     [{ keepAwake: 1 }, 'options.keepAwake must be true or false'],
     [{ maxTimers: 0 }, 'options.maxTimers must be'],
@@ -153,6 +181,14 @@ describe('options', () => {
     clock.advance(10);
     expect(callback).toHaveBeenCalledOnce();
   });
+
+  test.each(['/w.js', new URL('http://localhost/w.js'), { toJSON: () => '/w.js' }])(
+    'workerUrl takes %j',
+    (workerUrl) => {
+      using timers = createTimers({ workerUrl });
+      expect(timers.status()).toEqual({ backend: 'idle' });
+    },
+  );
 
   test('above maxTimers a call is refused at once, and the rest go on', () => {
     const clock = createVirtualClock();

@@ -118,6 +118,16 @@ describe('after a stall', () => {
       meanLateness: 15,
     });
   });
+
+  test('the least lateness is that of a tick, from the first on', () => {
+    const handle = interval(() => {}, 10);
+    const least = [14, 8, 12].map((length) => {
+      clock.stall(length);
+      clock.advance(0);
+      return handle.statistics.minLateness;
+    });
+    expect(least).toEqual([4, 2, 2]);
+  });
 });
 
 describe("mode: 'delay'", () => {
