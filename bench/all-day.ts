@@ -123,7 +123,8 @@ export const ALL_DAY_CASES: Record<string, Case> = {
         names.map((name, index) => [name, rounds.map((round) => Number(round[index]?.share))]),
       );
       printSamples('%', samples);
-      const best = Math.max(...PEERS.map((name) => median(samples[name])));
+      // A share above 100 means ticks that came too often, which is no better.
+      const best = Math.min(100, Math.max(...PEERS.map((name) => median(samples[name]))));
       for (const name of OURS)
         printTarget(
           `${name}, points over the best peer`,
