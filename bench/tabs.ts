@@ -10,11 +10,12 @@ const PAGE = 'bench/page/tabs.ts';
 const PERIOD = 100;
 const TICKS = 1000;
 
-async function freeze(tab: Tab): Promise<void> {
+/** Returns a function that freezes the tab. Attaching takes too long to do between two runs. */
+async function freezerOf(tab: Tab): Promise<() => Promise<unknown>> {
   const address = await tab.call(PAGE, 'address');
   const devtools = await connectDevtools(tab.browser);
   const [session] = await devtools.attach('page', String(address));
-  await devtools.send('Page.setWebLifecycleState', { state: 'frozen' }, session);
+  return () => devtools.send('Page.setWebLifecycleState', { state: 'frozen' }, session);
 }
 
 /** After a half of the ticks, and again at 70%, the tab that ran last is closed. At 90% it is frozen. */
@@ -39,12 +40,12 @@ async function measure(engine: Engine, contender: string): Promise<void> {
     runs.push(...lists.flat());
     const latest = Math.max(...lists.flat());
     const tab = [...tabs][lists.findIndex((list) => list.includes(latest))] ?? first;
+    const stop = share < 0.9 ? () => tab.leave() : await freezerOf(tab);
     // Halfway between two runs.
     await sleep(PERIOD - ((Date.now() - latest + PERIOD / 2) % PERIOD));
     runs.push(...(await tab.call<number[]>(PAGE, 'takeRuns')));
     tabs.delete(tab);
-    if (share < 0.9) tab.leave();
-    else await freeze(tab);
+    await stop();
   }
   await sleep(end - Date.now());
   runs.push(...(await each<number[]>(PAGE, 'takeRuns')).flat());
