@@ -3,7 +3,10 @@ import { DATABASE, FORMAT_VERSION, RETENTION, STORE, type StoredRecord } from '.
 
 /** A tab's way to one stored record, and to the other tabs that use it. */
 export interface Line {
-  /** In one transaction, writes what `change` gives. `undefined` writes nothing, `null` deletes. */
+  /**
+   * In one transaction, writes what `change` gives. `undefined` writes nothing, `null` deletes.
+   * If a freeze undoes the transaction, `change` is called again in another.
+   */
   update(change: (stored: unknown) => object | null | undefined): Promise<void>;
   /** Throws if the message cannot be cloned. */
   post(message: unknown): void;
@@ -36,6 +39,7 @@ export const openLine: OpenLine = (key, { onMessage, onReturn, onLost }) => {
   if (!isBrowser()) return undefined;
   let channel: BroadcastChannel | undefined;
   let database: Promise<IDBDatabase> | undefined;
+  let latest: IDBTransaction | undefined;
   let isSwept = false;
   let absence: Promise<void> | undefined;
   let endAbsence: (() => void) | undefined;
@@ -79,6 +83,15 @@ export const openLine: OpenLine = (key, { onMessage, onReturn, onLost }) => {
     onReturn();
   }
 
+  // A frozen page's transaction keeps its turn, and would hold up those of every other tab.
+  function onFreeze(): void {
+    try {
+      latest?.abort();
+    } catch {
+      // It has ended, or will without this page.
+    }
+  }
+
   function openDatabase(): Promise<IDBDatabase> {
     return new Promise((resolve, reject) => {
       // With no version named, it also opens what a later release has upgraded.
@@ -101,9 +114,12 @@ export const openLine: OpenLine = (key, { onMessage, onReturn, onLost }) => {
     const transaction = (await database).transaction(STORE, 'readwrite', { durability: 'relaxed' });
     const store = transaction.objectStore(STORE);
     const request = store.get(key);
+    latest = transaction;
     await new Promise((resolve, reject) => {
       transaction.oncomplete = resolve;
-      transaction.onabort = () => reject(transaction.error);
+      // Only `abort()` leaves no error. This event then comes when the page has woken.
+      transaction.onabort = () =>
+        transaction.error ? reject(transaction.error) : resolve(transact(change));
       request.onsuccess = () => {
         try {
           const next = change(request.result);
@@ -121,6 +137,7 @@ export const openLine: OpenLine = (key, { onMessage, onReturn, onLost }) => {
   listen();
   addEventListener('pagehide', onPageHide);
   addEventListener('pageshow', onPageShow);
+  addEventListener('freeze', onFreeze, true);
   return {
     update: (change) =>
       transact(change).catch((error: unknown) => {
@@ -131,6 +148,7 @@ export const openLine: OpenLine = (key, { onMessage, onReturn, onLost }) => {
     close() {
       removeEventListener('pagehide', onPageHide);
       removeEventListener('pageshow', onPageShow);
+      removeEventListener('freeze', onFreeze, true);
       disconnect();
     },
   };

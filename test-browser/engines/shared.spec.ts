@@ -95,28 +95,55 @@ test('a timeout has one date, which moves for all, outlives a reload, and stays 
   expect((await call(first, 'read')).remaining).toBeGreaterThan(50_000);
 });
 
-// eslint-disable-next-line no-empty-pattern
-test('a frozen tab stops no other, and adds no run when it wakes', async ({}, { project }) => {
-  test.skip(project.name !== 'chromium', 'Only Chromium can be told to freeze a tab.');
-  const [frozen, witness] = tabs;
-  const devtools = await connectDevtools(frozen.browser);
-  const address = await frozen.call(page('storage'), 'address');
-  const [sessionId] = await devtools.attach('page', address);
+test.describe('a frozen tab', () => {
+  let frozen, witness, devtools, setState;
+  // eslint-disable-next-line no-empty-pattern
+  test.beforeEach(async ({}, { project }) => {
+    test.skip(project.name !== 'chromium', 'Only Chromium can be told to freeze a tab.');
+    [frozen, witness] = tabs;
+    devtools = await connectDevtools(frozen.browser);
+    const address = await frozen.call(page('storage'), 'address');
+    const [sessionId] = await devtools.attach('page', address);
+    setState = (state) => devtools.send('Page.setWebLifecycleState', { state }, sessionId);
+  });
+  test.afterEach(() => devtools?.close());
 
-  // Its period is a little shorter, so that until the freeze it runs every tick.
-  await call(frozen, 'joinInterval', 'freeze', PERIOD - 40);
-  await call(witness, 'joinInterval', 'freeze', PERIOD);
-  await call(witness, 'stayHidden', 1000);
-  const count = async () => (await call(witness, 'read')).results.length;
-  for (const before = await count(); (await count()) === before;) await sleep(10);
-  await sleep(60);
-  await devtools.send('Page.setWebLifecycleState', { state: 'frozen' }, sessionId);
-  await sleep(4000);
-  const { runs } = await call(witness, 'read');
-  await devtools.send('Page.setWebLifecycleState', { state: 'active' }, sessionId);
-  devtools.close();
-  await call(witness, 'stayHidden', 1000);
-  expect(runs.length).toBeGreaterThan(6);
-  const { results } = await call(witness, 'read');
-  expect(results.length).toBeLessThanOrEqual((results.at(-1) - results[0]) / (PERIOD - 40) + 2);
+  /** Leaves it frozen for longer than storage may hang, and then wakes it. */
+  async function expectNoHarm() {
+    await sleep(4000);
+    const { runs } = await call(witness, 'read');
+    await setState('active');
+    await call(witness, 'stayHidden', 1000);
+    const { results, errors } = await call(witness, 'read');
+    expect([errors, (await call(frozen, 'read')).errors]).toEqual([[], []]);
+    expect(runs.length).toBeGreaterThan(6);
+    expect(results.length).toBeLessThanOrEqual((results.at(-1) - results[0]) / (PERIOD - 40) + 2);
+  }
+
+  async function untilRun() {
+    const count = async () => (await call(witness, 'read')).results.length;
+    for (const before = await count(); (await count()) === before;) await sleep(10);
+    await sleep(60);
+  }
+
+  test('stops no other, and adds no run when it wakes', async () => {
+    // Its period is a little shorter, so that until the freeze it runs every tick.
+    await call(frozen, 'joinInterval', 'freeze', PERIOD - 40);
+    await call(witness, 'joinInterval', 'freeze', PERIOD);
+    await call(witness, 'stayHidden', 1000);
+    await untilRun();
+    await setState('frozen');
+    await expectNoHarm();
+  });
+
+  test('gives up the transaction that it was waiting in', async () => {
+    await call(frozen, 'joinInterval', 'waiting', PERIOD);
+    await call(witness, 'joinInterval', 'waiting', PERIOD);
+    await untilRun();
+    await call(witness, 'holdStore');
+    await sleep(2 * PERIOD);
+    await setState('frozen');
+    await call(witness, 'releaseStore');
+    await expectNoHarm();
+  });
 });
