@@ -3,14 +3,12 @@ import { spawn } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openTab, type Tab } from '../scripts/browsers/tab.js';
-import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, type Case } from './case.js';
+import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, WARM_UP, type Case } from './case.js';
 import { watchCpu } from './cpu.js';
 import type { Ticks } from './page/timekeeping.js';
 import { interleave, mean, median, printSamples, printTarget, type Samples } from './report.js';
 
 const OURS = ['ours', 'our interval()'];
-/** A new page is followed by compiling and a garbage collection, which a timer that runs all day outlasts. */
-const WARM_UP = 10_000;
 
 async function settled(open: Parameters<Case['run']>[0]): Promise<Tab> {
   const tab = await open(HIDDEN);

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../scripts/browsers/devtools.js';
 import type { Tab } from '../scripts/browsers/tab.js';
 import { ALL_DAY_CASES } from './all-day.js';
-import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, type Case } from './case.js';
+import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, WARM_UP, type Case } from './case.js';
 import { watchCpu } from './cpu.js';
 import type { Ticks } from './page/timekeeping.js';
 import { interleave, median, printSamples, printTarget } from './report.js';
@@ -61,6 +61,7 @@ async function sideBySide(
 async function cpuOfInterval(tab: Tab, name: string, period: number): Promise<number> {
   await tab.reload();
   await tab.call(TIMEKEEPING, 'startInterval', name, period);
+  await sleep(WARM_UP);
   return (await watchCpu(tab.browser.pid, 4)).cpu;
 }
 
