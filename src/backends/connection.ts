@@ -1,4 +1,4 @@
-import { releaseProxy, transfer, wrap, type Remote } from 'comlink';
+import { releaseProxy, transfer, wrap } from 'comlink';
 import { PROTOCOL_VERSION, type Control, type Report } from '../common/protocol.js';
 import type { Link } from './broker.js';
 
@@ -34,7 +34,7 @@ export function connect(worker: Worker, events: ConnectionEvents): () => void {
   // Both proxies are held, and released at the end. Comlink runs a finalizer for one that is
   // collected, and Chromium evicts a page in which that happens from the back/forward cache.
   const control = wrap<Control>(worker);
-  const shakeHands = control.connect as Remote<Control['connect']>;
+  const shakeHands = control.connect;
   let isOpen = true;
   worker.onerror = (event) => {
     // Keeps it from the page's `error` event: the service recovers, or says why it could not.
