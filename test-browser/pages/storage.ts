@@ -24,11 +24,12 @@ async function withStore(action) {
   }
 }
 
-function joinTwice(work = () => 'token') {
+function joinTwice(work = () => 'token', lease = undefined) {
   const name = String(Math.random());
   const seen = { runs: 0, results: [0, 0], errors: [] };
   const handles = [0, 1].map((index) =>
     sharedInterval(name, () => (seen.runs++, work()), 100, {
+      lease,
       onResult: () => seen.results[index]++,
       onError: (error) => seen.errors.push(error.message),
     }),
@@ -43,8 +44,8 @@ function joinTwice(work = () => 'token') {
 }
 
 /** Checks that each handle goes on alone during a fault, is told once, and shares again after it. */
-async function checkFault(cause, begin) {
-  const { seen, isSharing } = joinTwice();
+async function checkFault(cause, begin, lease) {
+  const { seen, isSharing } = joinTwice(undefined, lease);
   expect(await isSharing()).to.equal(true);
   const end = await begin();
   await until(() => seen.errors.length === 2);
@@ -64,8 +65,13 @@ function breakMethod(owner, name, error) {
 }
 
 export const scenarios = {
+  // If it fills during a run, the end of that run is not stored, and the other waits out the lease.
   'shared timers go on when storage is full': () =>
-    checkFault(/Quota/, () => breakMethod(IDBObjectStore.prototype, 'put', 'QuotaExceededError')),
+    checkFault(
+      /Quota/,
+      () => breakMethod(IDBObjectStore.prototype, 'put', 'QuotaExceededError'),
+      3000,
+    ),
   'shared timers go on when storage is refused': () =>
     checkFault(/Security/, () =>
       breakMethod(IDBDatabase.prototype, 'transaction', 'SecurityError'),
