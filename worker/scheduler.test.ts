@@ -92,3 +92,12 @@ test('it watches the wall clock in silence, and reports each jump once, within a
   clock.advance(5000);
   expect(reports).toHaveLength(2);
 });
+
+test('watching the wall clock delays no deadline', () => {
+  send({ wall: 1 }, [1, 300, 0], [2, 1500, 1500]);
+  clock.advance(1500);
+  expect([times(), waits]).toEqual([
+    [300, 1500],
+    ['timeout', 'wall check', 'tick'],
+  ]);
+});

@@ -50,6 +50,16 @@ describe('with no worker', () => {
     expect(log).toEqual([1, -1, 2, -2, 3, -3]);
   });
 
+  test('a listener that has left hears nothing, not even of a change just before', async () => {
+    using timers = createTimers();
+    const listener = vi.fn();
+    const leave = timers.onStatusChange(listener);
+    const slept = timers.sleep(1);
+    leave();
+    await slept;
+    expect([timers.status().backend, listener.mock.calls]).toEqual(['native', []]);
+  });
+
   test("backend 'worker' throws at the call, until another backend is chosen", async () => {
     using timers = createTimers({ backend: 'worker' });
     expect(() => timers.setTimeout(() => {})).toThrow('cannot start a Worker');

@@ -119,7 +119,7 @@ describe('after a stall', () => {
     });
   });
 
-  test('the least lateness is that of a tick, from the first on', () => {
+  test('the least and the mean lateness are those of the ticks, from the first on', () => {
     const handle = interval(() => {}, 10);
     const least = [14, 8, 12].map((length) => {
       clock.stall(length);
@@ -127,6 +127,7 @@ describe('after a stall', () => {
       return handle.statistics.minLateness;
     });
     expect(least).toEqual([4, 2, 2]);
+    expect(handle.statistics.meanLateness).toBeCloseTo((4 + 2 + 4) / 3);
   });
 });
 
