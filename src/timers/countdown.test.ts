@@ -128,3 +128,18 @@ test.each([
 ])('%j is refused by name', (args, message) => {
   expect(() => countdown(...args)).toThrow(message);
 });
+
+test('a date that is moved closer shows at once, not at the next step', () => {
+  const handle = countdown(record, START_DATE + 60_000, { step: 10_000 });
+  clock.advance(100);
+  handle.setDate(START_DATE + 5000);
+  clock.runAll();
+  expect(log).toEqual(['60000@0', '10000@100', '0@5000']);
+});
+
+test('a finished one has nothing left, even if the clock is set back', () => {
+  const handle = countdown(record, START_DATE + 1000);
+  clock.runAll();
+  clock.setDate(START_DATE);
+  expect([handle.state, handle.remaining]).toEqual(['finished', 0]);
+});

@@ -9,6 +9,19 @@ const record = ({ count, missed }) => note(missed ? `${count}+${missed}` : count
 
 describe('schedules', () => {
   test.each([
+    [null, []],
+    [-1, ['RangeError: schedule gave -1; a delay must be 0 or more']],
+    ['5', ['TypeError: schedule gave a value of type string; a delay must be a number']],
+  ])('a function that gives %j ends the series', (answer, expected) => {
+    const errors = [];
+    const handle = interval(record, ({ count }) => (count ? answer : 10), {
+      onError: (error) => errors.push(String(error)),
+    });
+    clock.runAll();
+    expect([log, handle.state, errors]).toEqual([['1@10'], 'finished', expected]);
+  });
+
+  test.each([
     ['an array', () => [10, 20, 40]],
     [
       'a generator',
