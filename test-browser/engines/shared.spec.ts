@@ -140,10 +140,10 @@ test.describe('a frozen tab', () => {
     await call(frozen, 'joinInterval', 'waiting', PERIOD);
     await call(witness, 'joinInterval', 'waiting', PERIOD);
     await untilRun();
-    await call(witness, 'holdStore');
+    await witness.call(page('storage'), 'holdStore');
     await sleep(2 * PERIOD);
     await setState('frozen');
-    await call(witness, 'releaseStore');
+    await witness.call(page('storage'), 'releaseStore');
     await expectNoHarm();
   });
 });

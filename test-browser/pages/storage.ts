@@ -24,6 +24,19 @@ async function withStore(action) {
   }
 }
 
+let isHeld = false;
+let released;
+
+/** Keeps a transaction open until `releaseStore`, so that all others wait behind it. */
+export function holdStore() {
+  isHeld = true;
+  released = withStore(async (store) => {
+    while (isHeld) await settled(store.get('nothing'));
+  });
+}
+
+export const releaseStore = () => ((isHeld = false), released);
+
 function joinTwice(work = () => 'token', lease = undefined) {
   const name = String(Math.random());
   const seen = { runs: 0, results: [0, 0], errors: [] };
@@ -83,13 +96,7 @@ export const scenarios = {
     ),
 
   'shared timers go on while a transaction of another hangs': () =>
-    checkFault(/does not answer/, () => {
-      let isHeld = true;
-      const released = withStore(async (store) => {
-        while (isHeld) await settled(store.get('nothing'));
-      });
-      return () => ((isHeld = false), released);
-    }),
+    checkFault(/does not answer/, () => (holdStore(), releaseStore)),
 
   async 'shared timers go on while the database is blocked'() {
     const blocker = await settled(indexedDB.open('wakeful-timers'));

@@ -24,21 +24,5 @@ export function joinTimeout(name, delay) {
 export const control = async (name, ...args) => (await handle[name](...args), Date.now());
 export const read = () => ({ ...seen, remaining: handle?.remaining });
 
-let isHolding = false;
-
-/** Keeps a transaction open until `releaseStore`, so that those of other tabs wait behind it. */
-export async function holdStore() {
-  const request = indexedDB.open('wakeful-timers');
-  await new Promise((resolve) => (request.onsuccess = resolve));
-  const [name] = request.result.objectStoreNames;
-  const store = request.result.transaction(name, 'readwrite').objectStore(name);
-  const read = () => isHolding && (store.get('').onsuccess = read);
-  isHolding = true;
-  read();
-  request.result.close();
-}
-
-export const releaseStore = () => void (isHolding = false);
-
 /** Lets time pass, and checks that the tab was hidden and its native timers throttled meanwhile. */
 export const stayHidden = (ms) => whileThrottled(async () => (await onWorker()).sleep(ms));
