@@ -83,7 +83,7 @@ export const ALL_DAY_CASES: Record<string, Case> = {
     title: 'Mean lateness of timeouts in a hidden tab, 100 on each of 5 pages',
     async run(open) {
       const tab = await settled(open);
-      const names = ['ours', 'first release', ...PEERS];
+      const names = ['ours', 'last release', ...PEERS];
       for (const delay of [10, 0]) {
         const pages: number[][][] = [];
         // How the two threads' coarse clocks line up differs with each page.

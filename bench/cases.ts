@@ -12,7 +12,7 @@ const THROUGHPUT = 'bench/page/throughput.ts';
 const LIFECYCLE = 'test-browser/pages/lifecycle.ts';
 const ON_WORKERS = ['ours', ...PEERS];
 const ALL = [...ON_WORKERS, 'native'];
-const RACERS = [...ALL, 'first release'];
+const RACERS = [...ALL, 'last release'];
 
 /** Times a workload. `targets` tells how many times faster than a peer the first contender should be. */
 function race(
@@ -129,7 +129,7 @@ export const CASES: Record<string, Case> = {
     10_000,
     [
       'ours',
-      'first release',
+      'last release',
       'native',
       'retimer',
       'performance.now() alone',
@@ -141,14 +141,14 @@ export const CASES: Record<string, Case> = {
     'A burst of 20,000 immediates',
     'burst',
     20_000,
-    ['our setImmediate', 'first release', 'setimmediate'],
+    ['our setImmediate', 'last release', 'setimmediate'],
     { setimmediate: 4 },
   ),
   'immediate-chain': race(
     'A chain of 3,000 immediates',
     'chain',
     3000,
-    ['our setImmediate', 'first release', 'setimmediate'],
+    ['our setImmediate', 'last release', 'setimmediate'],
     { setimmediate: 1.3 },
   ),
   'tick-burst': race('A burst of 200,000 microtasks', 'burst', 200_000, ['our nextTick', 'asap'], {
@@ -199,7 +199,7 @@ export const CASES: Record<string, Case> = {
       for (const hidden of [false, true]) {
         const tab = await open({ hidden });
         const samples = await interleave(
-          ['ours', 'first release', 'worker-timers'],
+          ['ours', 'last release', 'worker-timers'],
           { rounds: 15, warmUp: 1 },
           async (name) => {
             await tab.reload();

@@ -1,32 +1,53 @@
 import { buildSync } from 'esbuild';
-import { execSync } from 'node:child_process';
+import { execSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-/** The first release. Its copies may share a page with ours, and the benchmarks run beside it. */
-const COMMIT = '28d0656';
-const FOLDER = '.cache/released';
+/** The released commits, and their entries. Copies of them may share a page or an origin with ours. */
+const RELEASES = {
+  '28d0656': ['index', 'install'],
+  '272a0c0': ['index', 'install', 'shared', 'testing'],
+};
 
-/** Builds that release from git's history, as `index.js`, with `install`, and `worker.js`. */
-export function buildReleased(): void {
-  if (existsSync(`${FOLDER}/index.js`)) return;
-  mkdirSync(FOLDER, { recursive: true });
-  execSync(`git archive ${COMMIT} src worker | tar -x -C ${FOLDER}`);
+function isInHistory(commit: string): boolean {
+  return spawnSync('git', ['cat-file', '-e', `${commit}^{commit}`]).status === 0;
+}
+
+function build(commit: string, entries: string[]): void {
+  const folder = `.cache/released/${commit}`;
+  if (existsSync(`${folder}/index.js`)) return;
+  mkdirSync(folder, { recursive: true });
+  execSync(`git archive ${commit} src worker | tar -x -C ${folder}`);
   const common = { bundle: true, minify: true, target: 'es2021', tsconfigRaw: {} };
   buildSync({
     ...common,
-    entryPoints: [`${FOLDER}/worker/entry.ts`],
-    outfile: `${FOLDER}/worker.js`,
+    entryPoints: [`${folder}/worker/entry.ts`],
+    outfile: `${folder}/worker.js`,
   });
-  const worker = JSON.stringify(readFileSync(`${FOLDER}/worker.js`, 'utf8'));
-  writeFileSync(`${FOLDER}/worker-source.js`, `export default ${worker};`);
+  const worker = JSON.stringify(readFileSync(`${folder}/worker.js`, 'utf8'));
+  writeFileSync(`${folder}/worker-source.js`, `export default ${worker};`);
   buildSync({
     ...common,
     stdin: {
-      contents: `export * from './src/index.ts'; export * from './src/install.ts';`,
-      resolveDir: FOLDER,
+      contents: entries.map((entry) => `export * from './src/${entry}.ts';`).join(''),
+      resolveDir: folder,
     },
-    alias: { 'virtual:worker-source': `./${FOLDER}/worker-source.js` },
+    alias: { 'virtual:worker-source': `./${folder}/worker-source.js` },
     format: 'esm',
-    outfile: `${FOLDER}/index.js`,
+    outfile: `${folder}/index.js`,
   });
+}
+
+/**
+ * Builds each release from git's history, as `index.js` and `worker.js` in
+ * `.cache/released/<commit>/`. Returns false in a shallow clone or a downloaded archive, unless
+ * `REQUIRE_GIT_HISTORY` is set, which makes that an error.
+ */
+export function buildReleased(): boolean {
+  const missing = Object.keys(RELEASES).filter((commit) => !isInHistory(commit));
+  if (missing.length && process.env.REQUIRE_GIT_HISTORY) {
+    throw new Error(`The git history lacks ${missing.join(' and ')}. Run git fetch --unshallow.`);
+  }
+  if (missing.length) return false;
+  for (const [commit, entries] of Object.entries(RELEASES)) build(commit, entries);
+  return true;
 }

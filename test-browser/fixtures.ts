@@ -34,7 +34,6 @@ export const test = base.extend({
   preferences: [undefined, { option: true, scope: 'worker' }],
   sharedTab: [
     async ({ hidden, preferences }, use, { project }) => {
-      buildReleased();
       const tab = await openTab(project.name, { hidden, preferences, routes });
       await use(tab);
       await tab.close();
@@ -47,6 +46,13 @@ export const test = base.extend({
   },
 });
 
+/** Call this first in a test that loads an earlier release. Without git's history, it skips the test. */
+export function needsReleases() {
+  if (buildReleased()) return;
+  console.log(`Skipped, because it needs a full git clone: ${base.info().title}`);
+  base.skip();
+}
+
 /** Declares a test for each scenario of a page module, at the scenario's own file and line. */
 export function runScenarios(name, scenarios) {
   const lines = readFileSync(page(name), 'utf8').split('\n');
@@ -56,6 +62,9 @@ export function runScenarios(name, scenarios) {
   for (const title of Object.keys(scenarios)) {
     const lineOffset = Math.max(lineOf(title), lineOf('export const scenarios'));
     const declare = runInThisContext('(test, ...args) => test(...args)', { filename, lineOffset });
-    declare(test, `${name}: ${title}`, ({ tab }) => tab.call(page(name), ['scenarios', title]));
+    declare(test, `${name}: ${title}`, ({ tab }) => {
+      if (scenarios[title].needsReleases) needsReleases();
+      return tab.call(page(name), ['scenarios', title]);
+    });
   }
 }

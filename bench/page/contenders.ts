@@ -35,7 +35,7 @@ function loader<Api>(loads: Record<string, () => Promise<Api>>): (name: string) 
 
 /** scripts/released.ts builds it, and the test server serves it. */
 export function loadReleased(): Promise<typeof ours> {
-  const path: string = '/.cache/released/index.js';
+  const path: string = '/.cache/released/272a0c0/index.js';
   return import(path);
 }
 
@@ -49,7 +49,7 @@ export const loadTimers = loader<TimerApi>({
       clearInterval: (index) => handles[index]?.clear(),
     };
   },
-  'first release': loadReleased,
+  'last release': loadReleased,
   '@stream-io/worker-timer': async () =>
     new (await import('@stream-io/worker-timer')).WorkerTimer(),
   native: async () => native,
@@ -73,7 +73,7 @@ export const loadTimers = loader<TimerApi>({
 
 export const loadDefer = loader<Defer>({
   'our setImmediate': async () => ours.setImmediate,
-  'first release': async () => (await loadReleased()).setImmediate,
+  'last release': async () => (await loadReleased()).setImmediate,
   'our nextTick': async () => ours.nextTick,
   setimmediate: () => import('setimmediate').then(() => setImmediate),
   asap: async () => (await import('asap')).default,

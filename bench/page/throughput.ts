@@ -97,7 +97,7 @@ export let lastReading = 0;
 
 const MOVABLE: Record<string, () => Promise<() => Movable>> = {
   ours: async () => () => timeout(nothing, FAR),
-  async 'first release'() {
+  async 'last release'() {
     const released = await loadReleased();
     return () => released.timeout(nothing, FAR);
   },

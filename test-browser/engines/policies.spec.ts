@@ -1,5 +1,5 @@
 import { expect } from '@playwright/test';
-import { page, test } from '../fixtures.js';
+import { needsReleases, page, test } from '../fixtures.js';
 
 const TRUSTED_TYPES = "require-trusted-types-for 'script'";
 const onWorker = { backend: 'worker', warnings: [] };
@@ -45,7 +45,8 @@ for (const [name, cause] of [
 }
 
 test("the first release's worker file is turned away, with the cure", async ({ tab }) => {
-  const options = { workerUrl: '/.cache/released/worker.js' };
+  needsReleases();
+  const options = { workerUrl: '/.cache/released/28d0656/worker.js' };
   expectFallback(
     await tab.call(page('policies'), 'tryWorker', options),
     'another version; copy worker.js again',

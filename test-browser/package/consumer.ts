@@ -1,6 +1,6 @@
 import { test as base } from '@playwright/test';
 import { execSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -19,12 +19,11 @@ export function writeFiles(folder, files) {
 /** Commits the working tree, without what git ignores, to a new repository. */
 function commit(root) {
   const folder = mkdtempSync(join(root, 'repository-'));
-  const files = run('git ls-files --cached --others --exclude-standard', '.').trim().split('\n');
-  for (const file of files.filter(existsSync)) cpSync(file, join(folder, file));
-  run(
-    'git init -q && git add -A && git -c user.name=test -c user.email=test@example.invalid commit -qm test',
-    folder,
-  );
+  run('git init -q', folder);
+  // The working tree itself may be no repository, as in a downloaded archive.
+  const git = `git --git-dir="${join(folder, '.git')}" --work-tree=.`;
+  run(`${git} add -A`, '.');
+  run(`${git} -c user.name=test -c user.email=test@example.invalid commit -qm test`, '.');
   return `git+${pathToFileURL(folder)}`;
 }
 

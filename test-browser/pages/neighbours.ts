@@ -1,10 +1,8 @@
-// Other code that touches the timers of the same page: fake clocks, wrappers and our first release.
+// Other code that touches the timers of the same page: fake clocks, wrappers and our earlier releases.
 import { expect } from 'chai';
 import * as timers from 'wakeful-timers';
 import { install } from 'wakeful-timers/install';
 import { onWorker, spyOnWorkers, until, wait } from './page.js';
-
-const RELEASED = '/.cache/released/index.js';
 
 /** Uses the copies in this order, and checks that no id of one means anything to the other. */
 async function checkCopies(...copies) {
@@ -34,6 +32,20 @@ async function checkCopies(...copies) {
   ]);
 }
 
+function besideRelease(commit) {
+  const path = `/.cache/released/${commit}/index.js`;
+  const current = { ...timers, install };
+  const scenario = (run) => Object.assign(run, { needsReleases: true });
+  return {
+    [`release ${commit} and then this one work on one page`]: scenario(async () =>
+      checkCopies(await import(path), current),
+    ),
+    [`this release and then ${commit} work on one page`]: scenario(async () =>
+      checkCopies(current, await import(path)),
+    ),
+  };
+}
+
 async function checkKeepsWorker(wrap) {
   const native = { setTimeout, Date };
   await wrap();
@@ -43,10 +55,8 @@ async function checkKeepsWorker(wrap) {
 }
 
 export const scenarios = {
-  'the first release and then this one work on one page': async () =>
-    checkCopies(await import(RELEASED), { ...timers, install }),
-  'this release and then the first work on one page': async () =>
-    checkCopies({ ...timers, install }, await import(RELEASED)),
+  ...besideRelease('28d0656'),
+  ...besideRelease('272a0c0'),
 
   async "Sinon's clock drives our timers as it does native ones, and the worker comes after it"() {
     const workers = spyOnWorkers();
