@@ -9,15 +9,15 @@ export {
   type TaskQueue,
   type TaskQueueOptions,
 } from './tasks/task-queue.js';
-export { aligned, type AlignedOptions } from './timers/aligned.js';
-export { backoff, type BackoffOptions } from './timers/backoff.js';
-export type { BatchOptions, BatchProgress } from './timers/batch.js';
+export { aligned, type AlignedOptions } from './timers/schedules/aligned.js';
+export { backoff, type BackoffOptions } from './timers/schedules/backoff.js';
+export type { BatchOptions, BatchProgress } from './timers/promises/batch.js';
 export type {
   CountdownHandle,
   CountdownOptions,
   CountdownSnapshot,
   CountdownTick,
-} from './timers/countdown.js';
+} from './timers/handles/countdown.js';
 export { createTimers, type Timers } from './timers/create-timers.js';
 export {
   batch,
@@ -37,15 +37,15 @@ export {
   timeout,
   withTimeout,
 } from './timers/default-timers.js';
-export { group, type Group } from './timers/group.js';
-export type { Handle, TimerState } from './timers/handle.js';
+export { group, type Group } from './timers/handles/group.js';
+export type { Handle, TimerState } from './timers/handles/handle.js';
 export type {
   IntervalHandle,
   IntervalOptions,
   IntervalSnapshot,
   IntervalStatistics,
-} from './timers/interval-types.js';
-export type { AbortOptions } from './timers/promises.js';
-export type { DebounceOptions, RateLimited, ThrottleOptions } from './timers/rate.js';
-export type { DateSchedule, Schedule, Tick } from './timers/schedule.js';
-export type { SleepGuard, TimeoutHandle, TimeoutOptions } from './timers/timeout.js';
+} from './timers/handles/interval-types.js';
+export type { AbortOptions } from './timers/promises/promises.js';
+export type { DebounceOptions, RateLimited, ThrottleOptions } from './timers/rate/rate.js';
+export type { DateSchedule, Schedule, Tick } from './timers/schedules/schedule.js';
+export type { SleepGuard, TimeoutHandle, TimeoutOptions } from './timers/handles/timeout.js';

@@ -1,5 +1,5 @@
 import { aFunction, aPeriod, aSignal, check, checkFunction, checkOptions } from '../arguments.js';
-import { withTimeoutOn } from '../timers/promises.js';
+import { withTimeoutOn } from '../timers/promises/promises.js';
 import { LONGEST_LEASE, type IntervalRecord, type News } from './format.js';
 import { Member, type SharedOptions, type Tab } from './member.js';
 

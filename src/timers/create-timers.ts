@@ -3,16 +3,16 @@ import { configureService, watchStatus } from '../service/controls.js';
 import type { TimersOptions } from '../service/options.js';
 import { createService } from '../service/service.js';
 import { startTimer } from './basic.js';
-import { batchOn } from './batch.js';
-import { Countdown, type CountdownOptions } from './countdown.js';
-import { startTimerAt } from './date-alarm.js';
+import { batchOn } from './promises/batch.js';
+import { Countdown, type CountdownOptions } from './handles/countdown.js';
+import { startTimerAt } from './alarms/date-alarm.js';
 import type * as defaults from './default-timers.js';
-import type { IntervalOptions } from './interval-types.js';
-import { Interval } from './interval.js';
-import { sleepOn, withTimeoutOn } from './promises.js';
-import { debounceOn, throttleOn } from './rate.js';
-import type { Schedule } from './schedule.js';
-import { Timeout, type TimeoutOptions } from './timeout.js';
+import type { IntervalOptions } from './handles/interval-types.js';
+import { Interval } from './handles/interval.js';
+import { sleepOn, withTimeoutOn } from './promises/promises.js';
+import { debounceOn, throttleOn } from './rate/rate.js';
+import type { Schedule } from './schedules/schedule.js';
+import { Timeout, type TimeoutOptions } from './handles/timeout.js';
 
 /** The top-level timer functions, on a service of their own. They work detached. */
 export interface Timers extends Disposable {

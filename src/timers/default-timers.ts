@@ -3,26 +3,26 @@ import type { TimersOptions } from '../service/options.js';
 import type { Status } from '../service/choice.js';
 import { defaultService } from '../service/service.js';
 import { startTimer } from './basic.js';
-import { batchOn, type BatchOptions } from './batch.js';
+import { batchOn, type BatchOptions } from './promises/batch.js';
 import {
   Countdown,
   type CountdownHandle,
   type CountdownOptions,
   type CountdownTick,
-} from './countdown.js';
-import { startTimerAt } from './date-alarm.js';
-import type { IntervalHandle, IntervalOptions } from './interval-types.js';
-import { Interval } from './interval.js';
-import { sleepOn, withTimeoutOn, type AbortOptions } from './promises.js';
+} from './handles/countdown.js';
+import { startTimerAt } from './alarms/date-alarm.js';
+import type { IntervalHandle, IntervalOptions } from './handles/interval-types.js';
+import { Interval } from './handles/interval.js';
+import { sleepOn, withTimeoutOn, type AbortOptions } from './promises/promises.js';
 import {
   debounceOn,
   throttleOn,
   type DebounceOptions,
   type RateLimited,
   type ThrottleOptions,
-} from './rate.js';
-import type { Schedule, Tick } from './schedule.js';
-import { Timeout, type TimeoutHandle, type TimeoutOptions } from './timeout.js';
+} from './rate/rate.js';
+import type { Schedule, Tick } from './schedules/schedule.js';
+import { Timeout, type TimeoutHandle, type TimeoutOptions } from './handles/timeout.js';
 
 /** Calls back once, after `delay` ms. Any delay works; `Infinity` never fires. Returns an id. */
 export function setTimeout<Args extends unknown[]>(

@@ -1,0 +1,153 @@
+import {
+  aCount,
+  aDuration,
+  aFunction,
+  aSignal,
+  check,
+  checkFunction,
+  checkOptions,
+  hasMethods,
+} from '../../arguments.js';
+import { reportUncaught } from '../../host/uncaught.js';
+import { DISPOSED, type Service } from '../../service/service.js';
+import { startTimer } from '../basic.js';
+import { untilAborted } from './promises.js';
+
+/** Told to `onProgress` as each item settles. */
+export interface BatchProgress<Value> {
+  readonly index: number;
+  readonly result: PromiseSettledResult<Value>;
+  /** How many items have settled, this one included. */
+  readonly done: number;
+  readonly total: number;
+}
+
+/** Options for `batch`. With neither `slab` nor `concurrency`, all items start together. */
+export interface BatchOptions<Value> {
+  /** Runs this many items together, and the next slab only when all of them have settled. */
+  slab?: number;
+  /** Keeps at most this many items running, and starts another as each settles. */
+  concurrency?: number;
+  /** Milliseconds to wait between slabs, or before an item takes a settled one's place. */
+  pause?: number;
+  /** Starts no more items, and rejects with the signal's reason. */
+  signal?: AbortSignal;
+  onProgress?: (progress: BatchProgress<Value>) => void;
+}
+
+/** The most items that are read from an iterable which does not tell its size. It may be endless. */
+const MOST_UNSIZED_ITEMS = 2_000_000;
+
+function readItems<Item>(items: Iterable<Item>): Item[] {
+  const { length, size } = items as { length?: unknown; size?: unknown };
+  if (typeof (length ?? size) === 'number') return [...items];
+  const list: Item[] = [];
+  for (const item of items) {
+    if (list.length === MOST_UNSIZED_ITEMS) {
+      throw new RangeError(`items has no length or size, and goes past ${MOST_UNSIZED_ITEMS}`);
+    }
+    list.push(item);
+  }
+  return list;
+}
+
+export function batchOn<Item, Value>(
+  service: Service,
+  items: Iterable<Item>,
+  work: (item: Item, index: number) => Value | PromiseLike<Value>,
+  options: BatchOptions<Value> = {},
+): Promise<PromiseSettledResult<Value>[]> {
+  check(items, 'items', ['iterable', (value) => hasMethods(value, Symbol.iterator)]);
+  checkFunction(work, 'work');
+  checkOptions(options, {
+    slab: aCount,
+    concurrency: aCount,
+    pause: aDuration,
+    signal: aSignal,
+    onProgress: aFunction,
+  });
+  const { slab, concurrency, pause, signal, onProgress } = options;
+  if (slab && concurrency)
+    throw new TypeError('options.slab and options.concurrency exclude each other');
+
+  let list: Item[];
+  try {
+    list = signal?.aborted || service.isDisposed() ? [] : readItems(items);
+  } catch (error) {
+    if (error instanceof RangeError) return Promise.reject(error);
+    throw error;
+  }
+  const total = list.length;
+  const results = new Array<PromiseSettledResult<Value>>(total);
+  const pauses = new Set<number>();
+  let started = 0;
+  let done = 0;
+  let isOver = false;
+  let fail: (reason: unknown) => void;
+  const hasMore = (): boolean => started < total && !isOver && !signal?.aborted;
+
+  async function runItem(index: number): Promise<void> {
+    let result: PromiseSettledResult<Value>;
+    try {
+      result = { status: 'fulfilled', value: await work(list[index] as Item, index) };
+    } catch (reason) {
+      result = { status: 'rejected', reason };
+    }
+    results[index] = result;
+    done++;
+    try {
+      if (!isOver) onProgress?.({ index, result, done, total });
+    } catch (error) {
+      reportUncaught(error);
+    }
+  }
+
+  async function takePause(): Promise<void> {
+    let id = 0;
+    await new Promise<void>((resolve) => {
+      id = startTimer(service, false, resolve, pause, []).id;
+      pauses.add(id);
+    });
+    pauses.delete(id);
+  }
+
+  // Slabs are one lane that takes many items at a time. A concurrency limit is many lanes of one.
+  const laneWidth = concurrency ? 1 : (slab ?? Infinity);
+  async function runLane(): Promise<void> {
+    while (hasMore()) {
+      const running: Promise<void>[] = [];
+      while (running.length < laneWidth && hasMore()) running.push(runItem(started++));
+      // One by one, because V8's `Promise.all` takes no more than two million.
+      for (const item of running) await item;
+      if (pause && hasMore()) await takePause();
+    }
+  }
+
+  // Never armed. The service holds it, and so can end the batch while no pause is pending.
+  const tie = service.create(() => undefined, 0, { onClear });
+  function onClear(): void {
+    if (service.isDisposed()) fail(new Error(DISPOSED));
+    else end();
+  }
+
+  function end(): void {
+    isOver = true;
+    service.release(tie);
+    // A lane may be in a pause when the others finish the last items. That must not delay the result.
+    for (const id of pauses) service.clear(id);
+  }
+
+  return untilAborted(
+    signal,
+    (resolve, reject) => {
+      fail = reject;
+      if (service.isDisposed()) return onClear();
+      service.hold(tie);
+      if (!total) resolve(results);
+      for (let lane = Math.min(concurrency ?? 1, total); lane > 0; lane--) {
+        runLane().then(() => done === total && resolve(results), reject);
+      }
+    },
+    end,
+  );
+}

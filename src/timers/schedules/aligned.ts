@@ -1,0 +1,27 @@
+import { aFiniteNumber, aPeriod, check, checkOptions } from '../../arguments.js';
+import type { DateSchedule } from './schedule.js';
+
+/** Options for `aligned`. */
+export interface AlignedOptions {
+  /** Milliseconds by which every tick is moved. Default: 0. */
+  offset?: number;
+}
+
+/**
+ * A schedule that ticks at the multiples of `period` since the epoch, as a clock display needs.
+ *
+ * @example
+ * interval(drawClock, aligned(60_000)); // on the minute
+ */
+export function aligned(period: number, options: AlignedOptions = {}): DateSchedule {
+  check(period, 'period', aPeriod);
+  checkOptions(options, { offset: aFiniteNumber });
+  const { offset = 0 } = options;
+  return {
+    nextRun(after) {
+      const passed = Math.floor((after.getTime() - offset) / period);
+      // A Date holds whole milliseconds, and rounding down could give `after` again.
+      return new Date(Math.max(Math.ceil((passed + 1) * period + offset), after.getTime() + 1));
+    },
+  };
+}
