@@ -77,16 +77,79 @@ export function checkOptions<Options extends object>(
   }
 }
 
-/** The milliseconds since the epoch of a Date or a number. Anything else gives `NaN`. */
+/**
+ * A point in time, in any form that the library accepts:
+ *
+ * - a `Date`, or a number of milliseconds since the epoch
+ * - an ISO 8601 string that has `Z` or an offset, such as `'2030-01-01T09:00+01:00'`
+ * - a `Temporal.Instant` or a `Temporal.ZonedDateTime`
+ * - a Day.js, Luxon or Moment object
+ */
+export type DateInput =
+  | Date
+  | number
+  | string
+  | { readonly epochMilliseconds: number }
+  | { toDate(): Date }
+  | { toJSDate(): Date };
+
+/** The members by which date objects are recognised, so that no date library is a dependency. */
+interface DateObject {
+  getTime?(): unknown;
+  /** Temporal. */
+  epochMilliseconds?: unknown;
+  /** Day.js and Moment. */
+  toDate?(): Date;
+  /** Luxon. Its `toMillis` is no use here, because a Luxon duration has that method too. */
+  toJSDate?(): Date;
+}
+
+/** Captures the day, time, fraction and offset. Temporal appends a zone name in square brackets. */
+const ISO_WITH_OFFSET =
+  /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:Z|([+-]\d\d):?(\d\d)?)(?:\[[^\]]+\])*$/i;
+const ISO_WITHOUT_OFFSET = /^\d{4}-\d\d-\d\d(?:[T ][\d:.,]+)?(?:\[[^\]]+\])*$/i;
+
+function parseIsoString(text: string): number {
+  const match = ISO_WITH_OFFSET.exec(text);
+  if (!match) return NaN;
+  const [, day, time, seconds = '00', fraction = '', hours = '+00', minutes = '00'] = match;
+  // V8 reads 30 February as a day in March, where other engines refuse it.
+  if (!new Date(`${day}T00:00Z`).toJSON()?.startsWith(`${day}T`)) return NaN;
+  // This is the only form that every engine must parse.
+  const milliseconds = fraction.padEnd(3, '0').slice(0, 3);
+  return Date.parse(`${day}T${time}:${seconds}.${milliseconds}${hours}:${minutes}`);
+}
+
+function readDateObject(date: DateObject): unknown {
+  // `instanceof` would fail for a Date from another frame.
+  if (hasMethods(date, 'getTime')) return date.getTime?.();
+  if (hasMethods(date, 'toDate')) return date.toDate?.()?.getTime?.();
+  if (hasMethods(date, 'toJSDate')) return date.toJSDate?.()?.getTime?.();
+  return date.epochMilliseconds;
+}
+
+/** Converts a `DateInput` to milliseconds since the epoch. Any other value gives `NaN`. */
 export function timeOf(date: unknown): number {
-  // Not `instanceof`, which fails for a Date from another frame.
-  const time: unknown = typeof date === 'object' ? (date as Date | null)?.getTime?.() : date;
+  if (typeof date === 'string') return parseIsoString(date);
+  const time = typeof date === 'object' && date ? readDateObject(date) : date;
   return typeof time === 'number' ? time : NaN;
 }
 
-/** Like `timeOf`, but throws a TypeError that names the argument. */
+/** Whether the value is a date with no time zone: a string, or one of Temporal's plain types. */
+function lacksTimeZone(date: unknown): boolean {
+  const text = hasMethods(date, 'toZonedDateTime') ? String(date) : date;
+  return typeof text === 'string' && ISO_WITHOUT_OFFSET.test(text);
+}
+
+/** Works like `timeOf`, but throws a TypeError that names the argument if it is not a date. */
 export function toTime(date: unknown, name: string): number {
   const time = timeOf(date);
   if (!Number.isNaN(time)) return time;
-  throw new TypeError(`${name} must be a valid Date, or a number of milliseconds since the epoch`);
+  throw new TypeError(
+    lacksTimeZone(date)
+      ? `${name} has no UTC offset, so '${String(date)}' is a different moment in each time zone. ` +
+          `Add Z or an offset, as in '2030-01-01T09:00+01:00', or pass a Date.`
+      : `${name} must be a valid Date, a number of milliseconds since the epoch, an ISO string ` +
+          `with Z or an offset, or a Temporal, Day.js, Luxon or Moment date`,
+  );
 }

@@ -1,4 +1,12 @@
-import { aCount, aSpan, check, checkOptions, timeOf, type Rule } from './arguments.js';
+import {
+  aCount,
+  aSpan,
+  check,
+  checkOptions,
+  toTime,
+  type DateInput,
+  type Rule,
+} from './arguments.js';
 import { place, remove, type HeapNode } from './common/heap.js';
 import type { Clock } from './host/clock-types.js';
 import { nextId } from './host/realm.js';
@@ -9,7 +17,7 @@ import { messageChannel } from './tasks/providers.js';
 /** Options for `createVirtualClock`. */
 export interface VirtualClockOptions {
   /** Where the wall clock starts. Default: the real date. The monotonic clock starts at 0. */
-  date?: Date | number;
+  date?: DateInput;
   /** The most steps in one `runAll`, or at one instant, before it throws. Default: 100,000. */
   loopLimit?: number;
 }
@@ -37,14 +45,15 @@ export interface VirtualClock extends Clock {
   /** Moves only the wall clock forward: a system sleep on macOS or Linux. */
   sleep(ms: number): void;
   /** Sets the wall clock, forward or back. */
-  setDate(date: Date | number): void;
+  setDate(date: DateInput): void;
 }
 
 interface Wait extends HeapNode {
   callback: () => void;
 }
 
-const aDate: Rule = ['a valid Date or a finite number', (date) => Number.isFinite(timeOf(date))];
+/** `toTime` throws its own error for a value that is no date at all. */
+const aDate = (name: string): Rule => ['finite', (date) => Number.isFinite(toTime(date, name))];
 
 /** Returns a function that waits for a real task, and so for the end of every promise chain. */
 function createTaskWaiter(): () => Promise<void> {
@@ -72,12 +81,12 @@ let nextTask: (() => Promise<void>) | undefined;
  * clock.uninstall();
  */
 export function createVirtualClock(options: VirtualClockOptions = {}): VirtualClock {
-  checkOptions(options, { date: aDate, loopLimit: aCount });
+  checkOptions(options, { date: aDate('options.date'), loopLimit: aCount });
   const { date = Date.now(), loopLimit = 100_000 } = options;
   const waits: Wait[] = [];
   const jumpListeners = new Set<() => void>();
   let now = 0;
-  let wallOffset = Number(date);
+  let wallOffset = toTime(date, 'options.date');
   let lastId = 0;
   let undoInstall: (() => void) | undefined;
 
@@ -178,8 +187,8 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
       jump(ms);
     },
     setDate(to) {
-      check(to, 'date', aDate);
-      jump(Number(to) - clock.wallNow());
+      check(to, 'date', aDate('date'));
+      jump(toTime(to, 'date') - clock.wallNow());
     },
   };
   return clock;

@@ -1,3 +1,4 @@
+import type { DateInput } from '../arguments.js';
 import { disposeSymbol } from '../host/dispose.js';
 import { configureService, watchStatus } from '../service/controls.js';
 import type { TimersOptions } from '../service/options.js';
@@ -55,13 +56,13 @@ export function createTimers(options: TimersOptions = {}): Timers {
       startTimer(service, true, callback, delay, args).id,
     clearTimeout: clear,
     clearInterval: clear,
-    setTimeoutAt: (callback: () => unknown, date: Date | number, ...args: []) =>
+    setTimeoutAt: (callback: () => unknown, date: DateInput, ...args: []) =>
       startTimerAt(service, callback, date, args),
     timeout: (callback: () => unknown, delay?: number, settings?: TimeoutOptions) =>
       new Timeout(service, callback, delay, settings),
     interval: (callback: unknown, schedule: Schedule, settings?: IntervalOptions) =>
       new Interval(service, callback as () => unknown, schedule, settings),
-    countdown: (callback: unknown, date: Date | number, settings?: CountdownOptions) =>
+    countdown: (callback: unknown, date: DateInput, settings?: CountdownOptions) =>
       new Countdown(service, callback as () => unknown, date, settings),
     sleep: (...args) => sleepOn(service, ...args),
     withTimeout: (...args) => withTimeoutOn(service, ...args),

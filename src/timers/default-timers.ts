@@ -1,3 +1,4 @@
+import type { DateInput } from '../arguments.js';
 import { configureService, watchStatus } from '../service/controls.js';
 import type { TimersOptions } from '../service/options.js';
 import type { Status } from '../service/choice.js';
@@ -67,11 +68,11 @@ export const clearInterval = clearTimeout;
  */
 export function setTimeoutAt<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
-  date: Date | number,
+  date: DateInput,
   ...args: Args
 ): number;
-export function setTimeoutAt(callback: (value: void) => unknown, date: Date | number): number;
-export function setTimeoutAt(callback: () => unknown, date: Date | number, ...args: []): number {
+export function setTimeoutAt(callback: (value: void) => unknown, date: DateInput): number;
+export function setTimeoutAt(callback: () => unknown, date: DateInput, ...args: []): number {
   return startTimerAt(defaultService(), callback, date, args);
 }
 
@@ -140,17 +141,17 @@ export function interval(
  */
 export function countdown(
   callback: (tick: CountdownTick) => unknown,
-  date: Date | number,
+  date: DateInput,
   options?: CountdownOptions,
 ): CountdownHandle;
 export function countdown(
   callback: (value: void) => unknown,
-  date: Date | number,
+  date: DateInput,
   options?: CountdownOptions,
 ): CountdownHandle;
 export function countdown(
   callback: (tick: CountdownTick & void) => unknown,
-  date: Date | number,
+  date: DateInput,
   options?: CountdownOptions,
 ): CountdownHandle {
   return new Countdown(

@@ -1,4 +1,4 @@
-import { bindArguments, toTime } from '../../arguments.js';
+import { bindArguments, toTime, type DateInput } from '../../arguments.js';
 import { WALL_CHECK_PERIOD } from '../../common/protocol.js';
 import type { Service } from '../../service/service.js';
 import { Alarm } from './alarm.js';
@@ -132,7 +132,7 @@ export class DateAlarm extends Alarm {
 export function startTimerAt<Args extends unknown[]>(
   service: Service,
   callback: (...args: Args) => unknown,
-  date: Date | number,
+  date: DateInput,
   args: Args,
 ): number {
   const task = bindArguments(callback, args);

@@ -7,6 +7,7 @@ import {
   checkFunction,
   checkOptions,
   toTime,
+  type DateInput,
 } from '../../arguments.js';
 import type { Service } from '../../service/service.js';
 import { isActive, type Handle, type TimerState } from './handle.js';
@@ -46,7 +47,7 @@ export interface CountdownHandle extends Handle {
   /** Makes it idle. Unlike in a pause, the date stays where it is. */
   stop(): void;
   /** Moves the date. A finished countdown runs again if that is in the future. */
-  setDate(date: Date | number): void;
+  setDate(date: DateInput): void;
   /** Calls the listener now, and with each new snapshot. Works detached. */
   readonly subscribe: (listener: (snapshot: CountdownSnapshot) => void) => () => void;
   /** Works detached. */
@@ -68,7 +69,7 @@ export class Countdown extends Series<CountdownSnapshot> implements CountdownHan
   constructor(
     service: Service,
     private readonly callback: (tick: CountdownTick) => unknown,
-    date: Date | number,
+    date: DateInput,
     options: CountdownOptions = {},
   ) {
     checkFunction(callback, 'callback');
@@ -99,7 +100,7 @@ export class Countdown extends Series<CountdownSnapshot> implements CountdownHan
     super.pause();
   }
 
-  setDate(date: Date | number): void {
+  setDate(date: DateInput): void {
     this.date = toEnd(date) - this.clockOffset;
     this.wallPausedAt = this.alarm.wallNow();
     if (isActive(this.current)) {
@@ -166,7 +167,7 @@ export class Countdown extends Series<CountdownSnapshot> implements CountdownHan
   }
 }
 
-function toEnd(date: Date | number): number {
+function toEnd(date: DateInput): number {
   const time = toTime(date, 'date');
   if (!Number.isFinite(time)) throw new RangeError('date must be finite');
   return time;
