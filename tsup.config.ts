@@ -1,17 +1,10 @@
 import type { Plugin } from 'esbuild';
 import { dirname, posix, relative, resolve } from 'node:path';
+import { minify, type MinifyOptions } from 'terser';
 import { defineConfig, type Options } from 'tsup';
 import { ENTRIES, modulesIn } from './scripts/entries.js';
-import { TARGET, WORKER_SOURCE_ID, workerSourceModule } from './scripts/worker-source.js';
-
-const inlineWorker: Plugin = {
-  name: 'inline-worker',
-  setup(build) {
-    const filter = new RegExp(`^${WORKER_SOURCE_ID}$`);
-    build.onResolve({ filter }, ({ path }) => ({ path, namespace: 'worker' }));
-    build.onLoad({ filter, namespace: 'worker' }, () => ({ contents: workerSourceModule() }));
-  },
-};
+import { STANDALONE_FILES, type Standalone } from './scripts/standalone.js';
+import { inlineWorker, TARGET } from './scripts/worker-source.js';
 
 /** Where a source file goes in dist/, without its extension. */
 function outputName(file: string): string {
@@ -36,26 +29,56 @@ const keepModules: Plugin = {
   },
 };
 
+/**
+ * Runs Terser on the output. tsup's own Terser step merges the two source maps afterwards, which
+ * leaves parts of the result pointing at the path of the build machine.
+ */
+function terser(options: MinifyOptions): Options['plugins'] {
+  return [
+    {
+      name: 'terser-with-source-map',
+      async renderChunk(code, chunk) {
+        const sourceMap = { content: chunk.map as string, includeSources: true };
+        const result = await minify(code, { ...options, sourceMap });
+        chunk.map = result.map as string;
+        return { code: result.code ?? '' };
+      },
+    },
+  ];
+}
+
 function toEntries(modules: string[]): Record<string, string> {
   return Object.fromEntries(modules.map((module) => [outputName(module), `${module}.ts`]));
 }
 
 const publicEntries = ENTRIES.map((name) => `src/${name}`);
 
-const script: Options = {
-  format: 'iife',
-  platform: 'browser',
-  target: TARGET,
-  minify: true,
-  silent: true,
-  esbuildPlugins: [inlineWorker],
-};
+function standalone(name: keyof typeof STANDALONE_FILES): Options {
+  const { entry, ...shape }: Standalone = STANDALONE_FILES[name];
+  return {
+    ...shape,
+    entry: { [posix.basename(name, '.js')]: entry },
+    outExtension: () => ({ js: '.js' }),
+    noExternal: [/./],
+    splitting: false,
+    platform: 'browser',
+    target: TARGET,
+    minify: true,
+    sourcemap: true,
+    silent: true,
+    esbuildPlugins: [inlineWorker],
+  };
+}
+
+/** These are only ever copied into other files. */
+const INLINED = ['src/common/protocol', 'src/bundle'];
 
 const modules: Options = {
-  entry: toEntries(modulesIn('src').filter((module) => module !== 'src/common/protocol')),
+  entry: toEntries(modulesIn('src').filter((module) => !INLINED.includes(module))),
   platform: 'neutral',
   target: TARGET,
   splitting: false,
+  sourcemap: true,
   silent: true,
   esbuildPlugins: [inlineWorker, keepModules],
 };
@@ -65,12 +88,12 @@ export default defineConfig([
     ...modules,
     format: 'esm',
     // Only writes named constants in place, which users' bundlers do not. The code stays readable.
-    minify: 'terser',
-    terserOptions: {
+    plugins: terser({
+      module: true,
       mangle: false,
       compress: { defaults: false, evaluate: true, reduce_vars: true, unused: true },
       format: { beautify: true, indent_level: 2, preserve_annotations: true },
-    },
+    }),
   },
   { ...modules, format: 'cjs' },
   {
@@ -79,7 +102,12 @@ export default defineConfig([
     silent: true,
     dts: { only: true, banner: '/// <reference lib="esnext.disposable" />' },
   },
-  { ...script, entry: { 'wakeful-timers': 'src/index.ts' }, globalName: 'WakefulTimers' },
-  { ...script, entry: { 'set-immediate': 'src/polyfill.ts' }, minify: 'terser' },
-  { ...script, entry: { worker: 'worker/entry.ts' }, outExtension: () => ({ js: '.js' }) },
+  standalone('wakeful-timers.bundle.js'),
+  standalone('wakeful-timers.global.js'),
+  {
+    ...standalone('set-immediate.global.js'),
+    minify: false,
+    plugins: terser({ toplevel: true }),
+  },
+  standalone('worker.js'),
 ]);

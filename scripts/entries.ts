@@ -13,9 +13,16 @@ export const COMPAT_ENTRIES = modulesIn('src/compat')
   .filter((name) => !/^support\/|\/private\//.test(name));
 
 /** Every entry with types, by its path in src/ and dist/. */
-export const ENTRIES = ['index', 'frames', 'install', 'polyfill', 'shared', 'testing'].concat(
-  COMPAT_ENTRIES.map((name) => `compat/${name}`),
-);
+export const ENTRIES = [
+  'index',
+  'auto',
+  'frames',
+  'install',
+  'polyfill',
+  'react',
+  'shared',
+  'testing',
+].concat(COMPAT_ENTRIES.map((name) => `compat/${name}`));
 
 /** Whether `require()` gives the entry's default export itself, as it did for the original. */
 export function isBareExport(name: string): boolean {

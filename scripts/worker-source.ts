@@ -1,4 +1,4 @@
-import { buildSync } from 'esbuild';
+import { buildSync, type Plugin } from 'esbuild';
 import { fileURLToPath } from 'node:url';
 
 /** The module through which the service gets the worker's code. */
@@ -19,3 +19,13 @@ export function workerSourceModule(): string {
   });
   return `export default ${JSON.stringify(outputFiles[0]?.text.trim())};`;
 }
+
+/** Provides that module to esbuild. */
+export const inlineWorker: Plugin = {
+  name: 'inline-worker',
+  setup(build) {
+    const filter = new RegExp(`^${WORKER_SOURCE_ID}$`);
+    build.onResolve({ filter }, ({ path }) => ({ path, namespace: 'worker' }));
+    build.onLoad({ filter, namespace: 'worker' }, () => ({ contents: workerSourceModule() }));
+  },
+};
