@@ -1,0 +1,25 @@
+import { useEffect } from 'react';
+import { check, checkFunction } from '../arguments.js';
+import { clearTimeout, setTimeout } from '../index.js';
+import { aDelayOrNull } from './delay-rule.js';
+import { useLatest } from './use-latest.js';
+
+/**
+ * Calls `callback` once, `delay` milliseconds after the component mounts, even in a background tab.
+ * A different `delay` starts the wait again, and `null` cancels it. A new `callback` is used
+ * without restarting the wait.
+ *
+ * @example
+ * useTimeout(() => setToast(null), toast ? 5000 : null);
+ */
+export function useTimeout(callback: () => unknown, delay: number | null): void {
+  checkFunction(callback, 'callback');
+  check(delay, 'delay', aDelayOrNull);
+  const latestCallback = useLatest(callback);
+
+  useEffect(() => {
+    if (delay === null) return;
+    const id = setTimeout(() => latestCallback.current(), delay);
+    return () => clearTimeout(id);
+  }, [delay, latestCallback]);
+}
