@@ -3,6 +3,7 @@ import { createChart, type Series, type Span } from './chart.js';
 import { startJobs } from './jobs.js';
 import { element, show } from './page.js';
 import { codeOf, startRace, type Settings } from './race.js';
+import { startSharedTicks } from './shared-ticks.js';
 
 const SAMPLE_PERIOD = 250;
 /** A quarter of an hour. */
@@ -90,3 +91,4 @@ showStatus();
 show('code', codeOf(readSettings()));
 setInterval(sample, SAMPLE_PERIOD);
 startJobs();
+startSharedTicks();
