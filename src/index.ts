@@ -50,3 +50,6 @@ export type { AbortOptions } from './timers/promises/promises.js';
 export type { DebounceOptions, RateLimited, ThrottleOptions } from './timers/rate/rate.js';
 export type { DateSchedule, Schedule, Tick } from './timers/schedules/schedule.js';
 export type { SleepGuard, TimeoutHandle, TimeoutOptions } from './timers/handles/timeout.js';
+export type { ReadServerTime } from './timers/server-clock/reading.js';
+export { serverClock } from './timers/server-clock/server-clock.js';
+export type { ServerClock, ServerClockOptions } from './timers/server-clock/types.js';

@@ -1,0 +1,200 @@
+import { aFunction, aSignal, checkFunction, checkOptions } from '../../arguments.js';
+import { WALL_CHECK_PERIOD, WALL_JUMP } from '../../common/protocol.js';
+import { disposeSymbol } from '../../host/dispose.js';
+import { reportTo } from '../../host/uncaught.js';
+import type { Service } from '../../service/service.js';
+import { DateAlarm } from '../alarms/date-alarm.js';
+import { backoff } from '../schedules/backoff.js';
+import { Estimate } from './estimate.js';
+import { takeReading, type ReadServerTime, type Sample } from './reading.js';
+import type { ServerClock, ServerClockOptions } from './types.js';
+
+/** The time between readings against drift. A clock that is unused for this long goes to rest. */
+const DRIFT_PERIOD = 3_600_000;
+const RETRY_BACKOFF = { unit: 1000, maxDelay: 60_000, jitter: 0.2 };
+
+/** A resting clock has no timer. A watching one checks each second whether a reading is due. */
+type Phase =
+  { name: 'resting' | 'watching' | 'cleared' } | { name: 'reading'; controller: AbortController };
+
+/** Decides when to read the server. */
+export class SyncedClock implements ServerClock {
+  private phase: Phase = { name: 'resting' };
+  private readonly alarm: DateAlarm;
+  private readonly estimate: Estimate;
+  /** On the monotonic clock, like `usedAt`. */
+  private nextReadingAt = -Infinity;
+  private usedAt = -Infinity;
+  private retryDelays: Iterator<number> | undefined;
+  /** Each is called when a reading ends, and keeps the clock from resting. */
+  private readonly followers = new Set<(isRead: boolean) => void>();
+  private firstReading: Promise<void> | undefined;
+
+  constructor(
+    private readonly service: Service,
+    private readonly read: ReadServerTime,
+    private readonly options: ServerClockOptions = {},
+  ) {
+    checkFunction(read, 'read');
+    checkOptions(options, { signal: aSignal, onError: aFunction });
+    this.alarm = new DateAlarm(service, () => this.review(), this.clear);
+    this.estimate = new Estimate(this.alarm);
+  }
+
+  get ready(): Promise<void> {
+    this.firstReading ??= this.untilReady();
+    this.use();
+    return this.firstReading;
+  }
+
+  get uncertainty(): number {
+    return this.estimate.uncertainty;
+  }
+
+  get isCleared(): boolean {
+    return this.phase.name === 'cleared' || !!this.options.signal?.aborted;
+  }
+
+  readonly now = (): number => {
+    this.use();
+    return this.estimate.likelyTime();
+  };
+
+  readonly sync = (): Promise<boolean> =>
+    new Promise((resolve) => {
+      if (this.isCleared) return resolve(false);
+      const onEnd = (isRead: boolean): void => {
+        this.followers.delete(onEnd);
+        resolve(isRead);
+      };
+      this.followers.add(onEnd);
+      this.nextReadingAt = -Infinity;
+      this.use();
+    });
+
+  readonly clear = (): void => {
+    this.stop('cleared');
+    this.tellFollowers(false);
+    this.followers.clear();
+  };
+
+  [disposeSymbol](): void {
+    this.clear();
+  }
+
+  /** The time that a countdown may end on, if the clock is ready. This starts nothing. */
+  settledTime(): number | undefined {
+    // No reading will come to settle a jump.
+    if (this.isCleared && this.estimate.noticeJump()) this.estimate.assumeSleep();
+    return this.estimate.settledTime();
+  }
+
+  /** Keeps the clock running, and calls the listener after each reading. Returns its unsubscribe. */
+  follow(listener: () => void): () => void {
+    this.followers.add(listener);
+    this.review();
+    return () => void this.followers.delete(listener);
+  }
+
+  private untilReady(): Promise<void> {
+    const promise = new Promise<void>((resolve, reject) => {
+      const check = (): void => {
+        if (this.estimate.isReady) resolve();
+        else if (!this.isCleared) return;
+        else reject(new DOMException('The clock was cleared before it was ready', 'AbortError'));
+        this.followers.delete(check);
+      };
+      this.followers.add(check);
+      check();
+    });
+    // Clearing a clock is no error for a caller who has stopped waiting.
+    promise.catch(() => undefined);
+    return promise;
+  }
+
+  private use(): void {
+    if (this.phase.name === 'resting') this.alarm.rebind();
+    this.usedAt = this.alarm.now();
+    this.review();
+  }
+
+  /** Starts a reading if one is due, and sets the next check. */
+  private review(): void {
+    const { alarm } = this;
+    const hasJumped = this.estimate.noticeJump();
+    if (this.isCleared) return this.clear();
+    if (hasJumped) {
+      // A request that was open during a sleep has no usable round trip.
+      this.enter({ name: this.phase.name === 'resting' ? 'resting' : 'watching' });
+      this.nextReadingAt = -Infinity;
+    }
+    const isInUse = this.followers.size > 0 || alarm.now() - this.usedAt < DRIFT_PERIOD;
+    if (!isInUse && this.phase.name !== 'reading') return this.stop('resting');
+    if (this.phase.name === 'resting') this.wake();
+    if (hasJumped || !alarm.isSet) {
+      const wallNow = alarm.wallNow();
+      alarm.setDate(wallNow + WALL_CHECK_PERIOD, wallNow - WALL_JUMP);
+    }
+    if (this.phase.name === 'watching' && alarm.now() >= this.nextReadingAt) this.startReading();
+  }
+
+  private wake(): void {
+    this.service.admit();
+    this.alarm.rebind();
+    this.service.hold(this.alarm.timer);
+    this.options.signal?.addEventListener('abort', this.clear);
+    this.enter({ name: 'watching' });
+  }
+
+  private stop(name: 'resting' | 'cleared'): void {
+    this.alarm.cancel();
+    this.service.release(this.alarm.timer);
+    this.options.signal?.removeEventListener('abort', this.clear);
+    this.enter({ name });
+    if (name === 'cleared') this.estimate.assumeSleep();
+  }
+
+  /** Leaving the reading phase cancels its request. */
+  private enter(phase: Phase): void {
+    const previous = this.phase;
+    this.phase = phase;
+    if (previous.name === 'reading') previous.controller.abort();
+  }
+
+  private startReading(): void {
+    const phase = { name: 'reading', controller: new AbortController() } as const;
+    this.enter(phase);
+    const isStillWanted = (): boolean => {
+      // The answer can arrive before the check that would notice a sleep.
+      if (this.phase === phase) this.review();
+      return this.phase === phase;
+    };
+    void takeReading(this.service, this.read, () => this.alarm.now(), phase.controller.signal).then(
+      (sample) => isStillWanted() && this.succeed(sample),
+      (error: unknown) => isStillWanted() && this.fail(error),
+    );
+  }
+
+  private succeed(sample: Sample): void {
+    this.estimate.accept(sample);
+    this.retryDelays = undefined;
+    this.endReading(DRIFT_PERIOD, true);
+  }
+
+  private fail(error: unknown): void {
+    this.estimate.assumeSleep();
+    this.retryDelays ??= backoff.exponential(RETRY_BACKOFF)[Symbol.iterator]();
+    this.endReading(this.retryDelays.next().value as number, false);
+    reportTo(this.options.onError, error);
+  }
+
+  private endReading(nextDelay: number, isRead: boolean): void {
+    this.enter({ name: 'watching' });
+    this.nextReadingAt = this.alarm.now() + nextDelay;
+    this.tellFollowers(isRead);
+  }
+
+  private tellFollowers(isRead: boolean): void {
+    for (const follower of [...this.followers]) follower(isRead);
+  }
+}

@@ -1,0 +1,30 @@
+/** The options of `serverClock`. */
+export interface ServerClockOptions {
+  /** Stops the clock when the signal aborts, as `clear()` does. */
+  signal?: AbortSignal;
+  /** Receives the error of each failed reading. By default it is reported as an uncaught error. */
+  onError?: (error: unknown) => void;
+}
+
+/** A clock that follows a server's time. Its functions can be passed around without the object. */
+export interface ServerClock extends Disposable {
+  /**
+   * Resolves after the first successful reading. It rejects only if the clock is cleared before
+   * then. Reading this property starts the clock.
+   */
+  readonly ready: Promise<void>;
+  /** How far off `now()` can be, in milliseconds. It is `Infinity` until the clock is ready. */
+  readonly uncertainty: number;
+  /**
+   * Returns the server's time in milliseconds since the epoch, or the local time until the clock is
+   * ready. Calling it starts the clock.
+   */
+  readonly now: () => number;
+  /**
+   * Reads the server's time again, unless a reading is already in progress. The promise resolves to
+   * `true` if the reading succeeds, and to `false` if it fails.
+   */
+  readonly sync: () => Promise<boolean>;
+  /** Stops all requests and timers for good. `now()` keeps counting from the last reading. */
+  readonly clear: () => void;
+}
