@@ -1,14 +1,25 @@
+import { isBrowser } from './host/platform.js';
 import { defaultService } from './service/service.js';
+import { browser } from './shared/browser.js';
 import {
   joinInterval,
   type SharedInterval,
   type SharedIntervalOptions,
 } from './shared/interval.js';
-import { openLine } from './shared/line.js';
 import type { SharedOptions } from './shared/member.js';
+import { Tab } from './shared/tab.js';
 import { joinTimeout, type SharedTimeout } from './shared/timeout.js';
 
 export type { SharedInterval, SharedIntervalOptions, SharedOptions, SharedTimeout };
+
+let tab: Tab | undefined;
+
+function thisTab(): Tab {
+  const service = defaultService();
+  const platform = isBrowser() ? browser : undefined;
+  if (tab?.service !== service || tab.platform !== platform) tab = new Tab(service, platform);
+  return tab;
+}
 
 /**
  * Runs `work` once for each period, in one of the tabs that have joined `name`, and gives the result
@@ -23,7 +34,7 @@ export function sharedInterval<Result>(
   period: number,
   options?: SharedIntervalOptions<Result>,
 ): SharedInterval {
-  return joinInterval({ service: defaultService(), openLine }, name, work, period, options);
+  return joinInterval(thisTab(), name, work, period, options);
 }
 
 /**
@@ -52,5 +63,5 @@ export function sharedTimeout(
   delay: number,
   options?: SharedOptions,
 ): SharedTimeout {
-  return joinTimeout({ service: defaultService(), openLine }, name, callback, delay, options);
+  return joinTimeout(thisTab(), name, callback, delay, options);
 }

@@ -1,6 +1,10 @@
 /**
- * What tabs store and tell each other. Every later release must read this format, which
- * docs/shared.md describes. Dates are milliseconds since the epoch.
+ * The records that tabs store and the messages that they send each other. Every later release must
+ * read this format, which docs/shared.md describes. Dates are milliseconds since the epoch.
+ *
+ * Take care when adding a field. A tab of the previous release copies fields that it does not know,
+ * and from then on takes a record without them for a damaged one. So always write a new field, and
+ * always with the same `typeof`.
  */
 export const FORMAT_VERSION = 1;
 
@@ -8,8 +12,8 @@ export const DATABASE = 'wakeful-timers';
 export const STORE = 'timers';
 
 export const DAY = 86_400_000;
-/** A record that no tab has used for this long is removed. */
-export const RETENTION = 90 * DAY;
+/** A record that no tab has used or waited for during this many milliseconds is removed. */
+const RETENTION = 90 * DAY;
 export const LONGEST_LEASE = DAY;
 
 export interface StoredRecord {
@@ -39,9 +43,15 @@ export interface TimeoutRecord extends StoredRecord {
   readonly isOver: boolean;
 }
 
-/** Sent on the channel `wakeful-timers:<key>`. */
-export interface News {
+/** A message on the channel `wakeful-timers:<key>`. A tab ignores types that it does not know. */
+export interface Message {
   readonly version: number;
-  readonly type: 'result' | 'error' | 'moved';
+  readonly type: string;
   readonly value?: unknown;
+}
+
+/** Returns whether a stored value is a record of this format that is old enough to be removed. */
+export function isAbandoned(stored: unknown, now: number): boolean {
+  const { version, usedAt = now, date = 0 } = Object(stored) as Partial<TimeoutRecord>;
+  return version === FORMAT_VERSION && Math.max(usedAt, date) < now - RETENTION;
 }

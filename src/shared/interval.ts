@@ -1,7 +1,8 @@
 import { aFunction, aPeriod, aSignal, check, checkFunction, checkOptions } from '../arguments.js';
 import { withTimeoutOn } from '../timers/promises/promises.js';
-import { LONGEST_LEASE, type IntervalRecord, type News } from './format.js';
-import { Member, type SharedOptions, type Tab } from './member.js';
+import { LONGEST_LEASE, type IntervalRecord, type Message } from './format.js';
+import { Member, type SharedOptions } from './member.js';
+import type { Tab } from './tab.js';
 
 /** Options for `sharedInterval`. */
 export interface SharedIntervalOptions<Result> extends SharedOptions {
@@ -58,7 +59,10 @@ export function joinInterval<Result>(
     {
       kind: 'interval',
       create: (now) => ({ tickAt: now, runner: '', isRunning: false, leaseEnd: 0 }),
-      isPlausible: ({ tickAt, leaseEnd, usedAt }) =>
+      isValid: ({ tickAt, leaseEnd, usedAt, runner, isRunning }) =>
+        [tickAt, leaseEnd].every(Number.isFinite) &&
+        typeof runner === 'string' &&
+        typeof isRunning === 'boolean' &&
         Math.max(tickAt, leaseEnd - LONGEST_LEASE) <= usedAt + 1000,
       shift: ({ tickAt, leaseEnd }, by) => ({ tickAt: tickAt + by, leaseEnd: leaseEnd + by }),
       look,
@@ -73,10 +77,10 @@ export function joinInterval<Result>(
     const request = askedAt;
     let isClaimed = false;
     let isLeased = false;
-    const isShared = await member.change((found, now, own) => {
+    const isShared = await member.change((found, now, own, isAlone) => {
       // Another tab's lease in our own copy is old news: only storage could tell of its end.
       // So is this tab's own, if storage failed as the run ended.
-      const isStale = found.isRunning && (found.runner === runner ? !ownLeaseEnd : found === own);
+      const isStale = found.isRunning && (found.runner === runner ? !ownLeaseEnd : isAlone);
       const record = isStale ? { ...found, isRunning: false, leaseEnd: 0 } : found;
       // Ticks that this tab ran alone are not run again.
       const last = own.runner === runner ? Math.max(record.tickAt, own.tickAt) : record.tickAt;
@@ -101,7 +105,7 @@ export function joinInterval<Result>(
     const { tickAt, leaseEnd } = member.record;
     // News of the run's end is quicker, but a tab that was in the cache or alone has missed it.
     member.lookAt(isBlocked ? Math.min(leaseEnd, member.now() + period) : tickAt + period);
-    if (isClaimed) member.see(run(leaseEnd, isShared));
+    if (isClaimed) member.stayFor(run(leaseEnd, isShared));
   }
 
   async function run(leaseEnd: number, isShared: boolean): Promise<void> {
@@ -109,7 +113,7 @@ export function joinInterval<Result>(
     const left = leaseEnd - member.now();
     // The tab was frozen as it claimed the tick, and another may be running by now.
     if (left <= 0) return;
-    let type: News['type'] = 'result';
+    let type: string = 'result';
     let value: unknown;
     try {
       value = await withTimeoutOn(tab.service, work, Math.min(left, lease));
@@ -129,18 +133,18 @@ export function joinInterval<Result>(
     if (leaseEnd === ownLeaseEnd) ownLeaseEnd = 0;
     if (type === 'result' && member.now() >= leaseEnd) return;
     try {
-      if (isShared) member.post(type, value);
+      if (isShared) member.post({ type, value });
     } catch (cause) {
       const what =
         type === 'result' ? `the result of work cannot be cloned: ${String(cause)}` : String(value);
       type = 'error';
       value = new Error(what);
-      member.post(type, value);
+      member.post({ type, value });
     }
     if (member.isJoined) hear({ type, value });
   }
 
-  function hear({ type, value }: Omit<News, 'version'>): void {
+  function hear({ type, value }: Omit<Message, 'version'>): void {
     if (isBlocked) member.look();
     try {
       if (type === 'result') onResult?.(value as Result);
@@ -156,6 +160,6 @@ export function joinInterval<Result>(
       member.look();
     },
     clear: member.clear,
-    forget: member.forget,
+    forget: () => member.forget(),
   };
 }

@@ -1,6 +1,7 @@
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { sharedInterval, sharedTimeout } from '../shared.js';
 import FORMAT_1 from './format-1.json';
+import { DAY, isAbandoned } from './format.js';
 import { createBrowser, START_DATE } from './tabs.fixture.js';
 
 let browser, clock, store, advance, log, errors;
@@ -108,21 +109,21 @@ describe('sharedInterval', () => {
     expect(log).toEqual(['b@300']);
   });
 
-  test('a tab that leaves in its run still gives the others the result, and then closes its line', async () => {
+  test('a tab that leaves in its run still gives the others the result, and then closes its channel', async () => {
     const controller = new AbortController();
     poll('a', 100, { signal: controller.signal, onResult: note('a heard') }, () => after(30));
     poll('b', 100, { onResult: note('b heard') });
     await advance(110);
     controller.abort();
     await advance(100);
-    expect([log, browser.countLines()]).toEqual([['b heard@130', 'b@200', 'b heard@200'], 1]);
+    expect([log, browser.countChannels()]).toEqual([['b heard@130', 'b@200', 'b heard@200'], 1]);
   });
 
   test('forget() deletes the record for good, even during a run', async () => {
     const { forget } = poll('a', 100, {}, () => after(30));
     await advance(110);
     await Promise.all([forget(), advance(500)]);
-    expect([store.size, browser.countLines()]).toEqual([0, 0]);
+    expect([store.size, browser.countChannels()]).toEqual([0, 0]);
   });
 
   test('where tabs disagree, the shortest period of an open tab holds', async () => {
@@ -171,7 +172,7 @@ describe('sharedTimeout', () => {
     await advance(100);
     expect(second.remaining).toBe(500);
     await advance(9000);
-    expect([log, second.remaining, browser.countLines()]).toEqual([['a@1000', 'b@1000'], 0, 0]);
+    expect([log, second.remaining, browser.countChannels()]).toEqual([['a@1000', 'b@1000'], 0, 0]);
   });
 
   test('reschedule() moves it later or sooner for all', async () => {
@@ -244,6 +245,43 @@ describe('sharedTimeout', () => {
     expect([log, store.size]).toEqual([['a@1000', 'b@2020'], 0]);
   });
 
+  test.each([
+    ['navigates', ({ tab }) => tab.navigate()],
+    ['is closed', ({ tab }) => tab.close()],
+    ['calls forget()', ({ forget }) => void forget()],
+  ])('reschedule(0) reaches the other tabs although this tab %s at once', async (_, leave) => {
+    const [first] = [idle('a'), idle('b'), idle('c')];
+    await advance(100);
+    first.reschedule(0);
+    await advance(100, leave(first));
+    expect(log).toEqual(['b@100', 'c@100']);
+  });
+
+  test('a move that is not yet written is handed to the other tabs when the page navigates', async () => {
+    const [first] = [idle('a', 60_000), idle('b', 60_000)];
+    for (let n = 0; n < 2; n++) await advance(10, first.reschedule());
+    await advance(70_000, first.tab.navigate());
+    expect(log).toEqual(['b@60010']);
+  });
+
+  test('a timeout that is forgotten and made again is announced to the joined tabs', async () => {
+    const [first] = [idle('a', 8000), idle('b', 8000)];
+    await advance(500);
+    await Promise.all([first.forget(), advance(0)]);
+    idle('c');
+    await advance(9000);
+    expect(log.sort()).toEqual(['b@1500', 'c@1500']);
+  });
+
+  test('a record that a tab waits for is renewed daily, and is not swept before its deadline', async () => {
+    idle('a', 120 * DAY);
+    await advance(10);
+    expect(isAbandoned(store.get('timeout:idle'), START_DATE + 91 * DAY)).toBe(false);
+    expect(isAbandoned(store.get('timeout:idle'), START_DATE + 211 * DAY)).toBe(true);
+    await advance(91 * DAY);
+    expect(store.get('timeout:idle').usedAt).toBe(START_DATE + 91 * DAY);
+  });
+
   test('a clock that is set back gives no more time than the last write left', async () => {
     idle('a');
     await advance(400);
@@ -254,6 +292,29 @@ describe('sharedTimeout', () => {
 });
 
 describe('storage', () => {
+  test('takes the updates of 2,000 names in one transaction, and one more name is refused', async () => {
+    const tab = browser.openTab();
+    const join = (name) => tab.timeout(String(name), note(name), 1000, { onError });
+    const handles = Array.from({ length: 2000 }, (_, index) => join(index));
+    expect(() => join('extra')).toThrow('at most 2000 names');
+    await advance(10);
+    expect([store.size, browser.transactions]).toEqual([2000, 1]);
+    join(1);
+    handles[0].clear();
+    join('extra');
+    await advance(1000);
+    expect([log.length, errors]).toEqual([2001, []]);
+  });
+
+  test('has no transaction open while a callback runs', async () => {
+    browser = createBrowser({ latency: () => 2 });
+    const tab = browser.openTab();
+    const look = () => void log.push(tab.openTransactions);
+    for (let n = 0; n < 20; n++) tab.timeout(`name ${n}`, look, 100 + n);
+    await browser.advance(200);
+    expect(log).toEqual(Array(20).fill(0));
+  });
+
   test.each([
     ['refused', 'refused'],
     ['full', 'full'],

@@ -2,17 +2,19 @@ import { configureService } from '../service/controls.js';
 import { createService } from '../service/service.js';
 import { createVirtualClock } from '../testing.js';
 import { joinInterval } from './interval.js';
+import { Tab } from './tab.js';
 import { joinTimeout } from './timeout.js';
 
 export const START_DATE = Date.UTC(2030, 0, 1);
 
 /**
- * An imitated browser: one virtual clock, one store and one channel for many tabs. Each thing that
- * happens in a tab is a step, before which `onStep` may freeze or close it.
+ * An imitated browser: one virtual clock, one store and the channels of many tabs. Each thing that
+ * happens in a tab is a step, before which `onStep` may freeze or close it. `isLost` can drop a
+ * message on its way to one tab. Set `fault` to 'refused', 'full' or 'hung' to break storage.
  */
-export function createBrowser({ latency = () => 0, onStep = () => {} } = {}) {
+export function createBrowser({ latency = () => 0, onStep = () => {}, isLost = () => false } = {}) {
   const clock = createVirtualClock({ date: START_DATE });
-  const lines = new Set();
+  const channels = new Set();
   const browser = {
     clock,
     store: new Map(),
@@ -26,7 +28,7 @@ export function createBrowser({ latency = () => 0, onStep = () => {} } = {}) {
   /** Like `advanceAsync`, but with microtasks alone, which is much quicker. */
   async function advance(ms) {
     const drain = async () => {
-      for (let depth = 0; depth < 25; depth++) await null;
+      for (let depth = 0; depth < 60; depth++) await null;
     };
     let isOver = false;
     clock.wait(() => (isOver = true), ms);
@@ -36,17 +38,28 @@ export function createBrowser({ latency = () => 0, onStep = () => {} } = {}) {
 
   function send(key, message, sender) {
     const copy = structuredClone(message);
-    for (const line of lines) {
-      if (line !== sender && line.key === key)
-        line.later(() => lines.has(line) && line.onMessage(copy), latency());
+    for (const channel of channels) {
+      if (channel === sender || channel.key !== key || isLost(copy, channel.tab)) continue;
+      channel.inbox.push(copy);
+      channel.tab.later(
+        () => channels.has(channel) && channel.onMessage(channel.inbox.shift()),
+        latency(),
+      );
     }
   }
 
   function openTab() {
     let held;
+    let page;
     const tab = {
       isClosed: false,
+      /** How many transactions the tab has open. */
+      openTransactions: 0,
+      /** Ends the tab with no event, as a crash does. */
       close: () => (tab.isClosed = true),
+      /** Navigates away. The page is in the back/forward cache until `comeBack()`. */
+      navigate: () => (page?.onHide(), tab.freeze()),
+      comeBack: () => (page?.onShow(), tab.thaw()),
       isFrozen: () => !!held,
       freeze: () => (held ??= []),
       thaw() {
@@ -68,44 +81,56 @@ export function createBrowser({ latency = () => 0, onStep = () => {} } = {}) {
       return () => cancel((isCancelled = true));
     }
 
-    function transact(key, change, resolve, reject) {
-      if (browser.fault === 'hung') return later(() => transact(key, change, resolve, reject), 100);
-      try {
-        if (browser.fault === 'refused') throw new Error('refused');
-        browser.transactions++;
-        const next = change(structuredClone(browser.store.get(key)));
-        if (next && browser.fault === 'full') throw new Error('full');
+    function commit(edits, signal, resolve, reject) {
+      if (signal.aborted) return resolve();
+      if (browser.fault === 'hung') return later(() => commit(edits, signal, resolve, reject), 100);
+      if (browser.fault === 'refused') return reject(new Error('refused'));
+      browser.transactions++;
+      for (const { key, edit } of edits) {
+        const next = edit(structuredClone(browser.store.get(key)));
+        if (next && browser.fault === 'full') return reject(new Error('full'));
         if (next) browser.store.set(key, structuredClone(next));
         if (next === null) browser.store.delete(key);
-        later(resolve, latency());
-      } catch (error) {
-        reject(error);
       }
+      later(resolve, latency());
     }
 
-    function openLine(key, events) {
-      const line = {
-        ...events,
-        key,
-        later,
-        update: (change) =>
-          new Promise((...settle) => later(() => transact(key, change, ...settle), latency())),
-        post: (message) => send(key, message, line),
-        close: () => lines.delete(line),
-      };
-      lines.add(line);
-      return line;
-    }
+    const platform = {
+      createDatabase: () => ({
+        transact(edits, signal) {
+          tab.openTransactions++;
+          return new Promise((...settle) =>
+            later(() => commit(edits, signal, ...settle), latency()),
+          ).finally(() => tab.openTransactions--);
+        },
+        close() {},
+      }),
+      openChannel(key, { onMessage, onUnreadable }) {
+        const channel = { key, tab, inbox: [], onMessage, onUnreadable };
+        channels.add(channel);
+        return {
+          post: (message) => tab.isClosed || send(key, message, channel),
+          close: () => channels.delete(channel),
+        };
+      },
+      watchPage(onHide, onShow) {
+        page = { onHide, onShow };
+        return () => (page = undefined);
+      },
+    };
 
     const service = createService();
     const onWallJump = (listener) => clock.onWallJump(() => later(listener, 0));
     configureService(service, { clock: { ...clock, wait: later, onWallJump } });
+    const shared = new Tab(service, platform);
     return Object.assign(tab, {
       later,
-      interval: (...args) => joinInterval({ service, openLine }, ...args),
-      timeout: (...args) => joinTimeout({ service, openLine }, ...args),
+      /** The first argument of `joinInterval` and its siblings. */
+      shared,
+      interval: (...args) => joinInterval(shared, ...args),
+      timeout: (...args) => joinTimeout(shared, ...args),
     });
   }
 
-  return Object.assign(browser, { countLines: () => lines.size });
+  return Object.assign(browser, { countChannels: () => channels.size });
 }

@@ -1,30 +1,72 @@
 import { aFunction, aSignal, aSpan, check, checkFunction, checkOptions } from '../arguments.js';
-import type { TimeoutRecord } from './format.js';
-import { Member, type SharedOptions, type Tab } from './member.js';
+import type { Message, TimeoutRecord } from './format.js';
+import { Member, type Rules, type SharedOptions } from './member.js';
+import type { Tab } from './tab.js';
 
-/** What `sharedTimeout` returns. Its methods work detached. */
+/** The handle that `sharedTimeout` returns. You can pass its methods around without binding them. */
 export interface SharedTimeout {
-  /** Milliseconds until the date, as far as this tab knows. It is 0 once this tab has left. */
+  /**
+   * The number of milliseconds until the deadline, as far as this tab knows. It is 0 once the
+   * timeout has fired or this tab has left.
+   */
   readonly remaining: number;
   /**
-   * Moves the date to `delay` ms from now for all tabs, unless it has passed. The default is the
-   * last delay that this tab gave.
+   * Moves the deadline to `delay` milliseconds from now, in all tabs. It does nothing if the deadline
+   * has passed. The default is the last delay that this tab gave.
    */
   readonly reschedule: (delay?: number) => void;
-  /** This tab leaves. The date stays. */
+  /** Stops the timeout in this tab. The deadline stays in place for other tabs and after a reload. */
   readonly clear: () => void;
-  /** This tab leaves, and the stored record is deleted. */
+  /** Stops the timeout in this tab and deletes the stored deadline. Resolves when it is deleted. */
   readonly forget: () => Promise<void>;
 }
 
-/** A date that is far off is written no more often than this, however often it is moved. */
+/** A deadline that is far off is written no more often than this, however often it is moved. */
 const WRITE_PERIOD = 1000;
 
-/** Calls of `reschedule` that storage does not have yet. */
-interface Move {
-  firstAt: number;
-  lastAt: number;
-  delay: number;
+/** One or more calls of `reschedule`: when the first and the last were made, and the last delay. */
+export interface Move {
+  readonly firstAt: number;
+  readonly lastAt: number;
+  readonly delay: number;
+}
+
+/** A move that storage does not have yet. It is `tried` once a write has failed. */
+interface PendingMove extends Move {
+  state: 'waiting' | 'tried';
+}
+
+function isMove(value: unknown): value is Move {
+  const { firstAt, lastAt, delay } = Object(value) as Move;
+  return [firstAt, lastAt, delay].every(Number.isFinite) && delay >= 0;
+}
+
+/** Returns the record after a move, if there is one, and marks a deadline that has passed. */
+export function applyMove(
+  record: TimeoutRecord,
+  move: Move | undefined,
+  now: number,
+): TimeoutRecord {
+  if (record.isOver) return record;
+  // The latest call of any tab wins. One from the future was made before the clock was set back.
+  const wins =
+    move && move.firstAt < record.date && (move.lastAt >= record.movedAt || record.movedAt > now);
+  const next = wins
+    ? { ...record, date: Math.min(move.lastAt, now) + move.delay, movedAt: move.lastAt }
+    : record;
+  return next.date > now ? next : { ...next, isOver: true };
+}
+
+/** Returns the rules for the record of a timeout that first fires after `delay` milliseconds. */
+export function timeoutRules(delay: number): Omit<Rules<TimeoutRecord>, 'look' | 'hear'> {
+  return {
+    kind: 'timeout',
+    create: (now) => ({ date: now + delay, movedAt: now, isOver: false }),
+    isValid: ({ date, movedAt, isOver }) =>
+      [date, movedAt].every(Number.isFinite) && date > 0 && typeof isOver === 'boolean',
+    shift: ({ date }, by) => ({ date: date + by }),
+    isSpent: ({ isOver }) => isOver,
+  };
 }
 
 export function joinTimeout(
@@ -38,86 +80,105 @@ export function joinTimeout(
   check(delay, 'delay', aSpan);
   checkOptions(options, { onError: aFunction, signal: aSignal });
   let lastDelay = delay;
-  let move: Move | undefined;
-  /** The latest move that has been through a look, shared or not. */
-  let tried: Move | undefined;
+  let move: PendingMove | undefined;
   let nextWriteAt = 0;
 
   const member = new Member<TimeoutRecord>(
     tab,
     name,
     {
-      kind: 'timeout',
-      create: (now) => ({ date: now + delay, movedAt: now, isOver: false }),
-      isPlausible: ({ date }) => date > 0,
-      shift: ({ date }, by) => ({ date: date + by }),
-      isSpent: ({ isOver }) => isOver,
+      ...timeoutRules(delay),
       look,
-      hear: ({ type }) => type === 'moved' && member.look(),
+      hear,
+      onCreate: announce,
+      onHide: handOver,
     },
     options,
   );
 
-  /** Brings this tab's move and the stored date together. */
+  /** Tells the other tabs to read the record again. */
+  function announce(): void {
+    member.post({ type: 'moved' });
+  }
+
+  /** Asks the other tabs to store this tab's move, since this page may be gone before it can. */
+  function handOver(): void {
+    if (move) member.post({ type: 'move', value: move });
+  }
+
+  function hear({ type, value }: Message): void {
+    if (type === 'move' && isMove(value)) void member.queue(() => storeForOther(value));
+    if (type === 'move' || type === 'moved') member.look();
+  }
+
+  async function storeForOther(theirs: Move): Promise<void> {
+    let isChanged = false;
+    const isShared = await member.change((record, now) => {
+      // With the same time, the record has this move already, or something that came after it.
+      const next = record.movedAt === theirs.lastAt ? record : applyMove(record, theirs, now);
+      isChanged = next !== record;
+      return next;
+    });
+    if (isShared && isChanged) announce();
+  }
+
+  /** Brings this tab's move and the stored deadline together. */
   async function settle(): Promise<void> {
     const made = move;
-    const isShared = await member.change((record, now) => {
-      if (record.isOver) return record;
-      // The latest call of any tab wins. One from the future was made before the clock was set back.
-      const wins =
-        made &&
-        made.firstAt < record.date &&
-        (made.lastAt >= record.movedAt || record.movedAt > now);
-      const next = wins
-        ? { ...record, date: Math.min(made.lastAt, now) + made.delay, movedAt: made.lastAt }
-        : record;
-      return next.date > now ? next : { ...next, isOver: true };
-    });
+    const isShared = await member.change((record, now) => applyMove(record, made, now));
     if (!made) return;
     const now = member.now();
     nextWriteAt = now + Math.min(WRITE_PERIOD, (member.record.date - now) / 4);
-    tried = made;
+    made.state = 'tried';
     if (!isShared) return;
     if (move === made) move = undefined;
-    member.post('moved');
+    announce();
   }
 
   async function look(): Promise<void> {
     await settle();
+    if (member.record.isOver) await member.callUser(fire);
+    else planLook();
+  }
+
+  function fire(): void {
     if (!member.isJoined) return;
-    if (!member.record.isOver) return planLook();
     member.clear();
-    member.see(Promise.resolve(callback()));
+    Promise.resolve(callback()).catch((error: unknown) => member.report(error));
   }
 
   function planLook(): void {
     const { date } = member.record;
-    if (!move || move === tried) return member.lookAt(date);
+    if (move?.state !== 'waiting') return member.lookAt(date);
     const isSooner = move.lastAt + move.delay < date;
     member.lookAt(isSooner ? 0 : Math.min(nextWriteAt, member.now() + WRITE_PERIOD, date));
   }
 
   return {
     get remaining() {
-      const date = move && move !== tried ? move.lastAt + move.delay : member.record.date;
+      const date = move?.state === 'waiting' ? move.lastAt + move.delay : member.record.date;
       return member.isJoined ? Math.max(0, date - member.now()) : 0;
     },
 
     reschedule(next = lastDelay) {
       check(next, 'delay', aSpan);
+      if (!member.isJoined) return;
       const now = member.now();
-      // The tab was frozen before it could write, and the date that it asked for then has passed.
+      // The tab was frozen before it could write, and the deadline that it asked for has passed.
       if (move && now >= move.lastAt + move.delay && move.delay > 0) return;
-      const isPlanned = move && move !== tried && next >= lastDelay;
+      const isPlanned = move?.state === 'waiting' && next >= lastDelay;
+      const isSooner = next < lastDelay || now + next < member.record.date;
       lastDelay = next;
-      move = { firstAt: move?.firstAt ?? now, lastAt: now, delay: next };
-      if (!isPlanned) planLook();
+      move = { firstAt: move?.firstAt ?? now, lastAt: now, delay: next, state: 'waiting' };
+      if (isPlanned) return;
+      if (isSooner) handOver();
+      planLook();
     },
 
     clear() {
       if (member.isJoined && move) void member.queue(settle);
       member.clear();
     },
-    forget: member.forget,
+    forget: () => member.forget(),
   };
 }

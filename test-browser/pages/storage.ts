@@ -132,7 +132,8 @@ export const scenarios = {
 
   async 'format 1 opens from the database; old records go, and newer ones stay'() {
     const fixture = await (await fetch('/src/shared/format-1.json')).json();
-    const old = { ...fixture['timeout:idle'], usedAt: Date.now() - 91 * 86_400_000 };
+    const longAgo = Date.now() - 91 * 86_400_000;
+    const old = { ...fixture['timeout:idle'], usedAt: longAgo, date: longAgo };
     const records = { ...fixture, 'timeout:old': old, 'timeout:newer': { ...old, version: 2 } };
     await withStore((store) =>
       Promise.all(Object.entries(records).map(([key, record]) => settled(store.put(record, key)))),
