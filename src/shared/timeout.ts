@@ -1,6 +1,14 @@
 import { aFunction, aSignal, aSpan, check, checkFunction, checkOptions } from '../arguments.js';
 import type { Message, TimeoutRecord } from './format.js';
-import { Member, type Rules, type SharedOptions } from './member.js';
+import { Member, type SharedOptions } from './member.js';
+import {
+  applyHandedMove,
+  applyMove,
+  isMove,
+  timeoutRules,
+  WRITE_PERIOD,
+  type Move,
+} from './moves.js';
 import type { Tab } from './tab.js';
 
 /** The handle that `sharedTimeout` returns. You can pass its methods around without binding them. */
@@ -21,52 +29,9 @@ export interface SharedTimeout {
   readonly forget: () => Promise<void>;
 }
 
-/** A deadline that is far off is written no more often than this, however often it is moved. */
-const WRITE_PERIOD = 1000;
-
-/** One or more calls of `reschedule`: when the first and the last were made, and the last delay. */
-export interface Move {
-  readonly firstAt: number;
-  readonly lastAt: number;
-  readonly delay: number;
-}
-
 /** A move that storage does not have yet. It is `tried` once a write has failed. */
 interface PendingMove extends Move {
   state: 'waiting' | 'tried';
-}
-
-function isMove(value: unknown): value is Move {
-  const { firstAt, lastAt, delay } = Object(value) as Move;
-  return [firstAt, lastAt, delay].every(Number.isFinite) && delay >= 0;
-}
-
-/** Returns the record after a move, if there is one, and marks a deadline that has passed. */
-export function applyMove(
-  record: TimeoutRecord,
-  move: Move | undefined,
-  now: number,
-): TimeoutRecord {
-  if (record.isOver) return record;
-  // The latest call of any tab wins. One from the future was made before the clock was set back.
-  const wins =
-    move && move.firstAt < record.date && (move.lastAt >= record.movedAt || record.movedAt > now);
-  const next = wins
-    ? { ...record, date: Math.min(move.lastAt, now) + move.delay, movedAt: move.lastAt }
-    : record;
-  return next.date > now ? next : { ...next, isOver: true };
-}
-
-/** Returns the rules for the record of a timeout that first fires after `delay` milliseconds. */
-export function timeoutRules(delay: number): Omit<Rules<TimeoutRecord>, 'look' | 'hear'> {
-  return {
-    kind: 'timeout',
-    create: (now) => ({ date: now + delay, movedAt: now, isOver: false }),
-    isValid: ({ date, movedAt, isOver }) =>
-      [date, movedAt].every(Number.isFinite) && date > 0 && typeof isOver === 'boolean',
-    shift: ({ date }, by) => ({ date: date + by }),
-    isSpent: ({ isOver }) => isOver,
-  };
 }
 
 export function joinTimeout(
@@ -114,8 +79,7 @@ export function joinTimeout(
   async function storeForOther(theirs: Move): Promise<void> {
     let isChanged = false;
     const isShared = await member.change((record, now) => {
-      // With the same time, the record has this move already, or something that came after it.
-      const next = record.movedAt === theirs.lastAt ? record : applyMove(record, theirs, now);
+      const next = applyHandedMove(record, theirs, now);
       isChanged = next !== record;
       return next;
     });
