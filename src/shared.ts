@@ -1,6 +1,13 @@
 import { isBrowser } from './host/platform.js';
 import { defaultService } from './service/service.js';
 import { browser } from './shared/browser.js';
+import { joinIdleTimeout } from './shared/idle/idle-timeout.js';
+import type {
+  IdleSnapshot,
+  IdleState,
+  IdleTimeout,
+  IdleTimeoutOptions,
+} from './shared/idle/types.js';
 import {
   joinInterval,
   type SharedInterval,
@@ -11,6 +18,7 @@ import { Tab } from './shared/tab.js';
 import { joinTimeout, type SharedTimeout } from './shared/timeout.js';
 
 export type { SharedInterval, SharedIntervalOptions, SharedOptions, SharedTimeout };
+export type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions };
 
 let tab: Tab | undefined;
 
@@ -64,4 +72,25 @@ export function sharedTimeout(
   options?: SharedOptions,
 ): SharedTimeout {
   return joinTimeout(thisTab(), name, callback, delay, options);
+}
+
+/**
+ * Keeps one inactivity deadline for all tabs that use the same `name`. The timeout expires when the
+ * user has not pressed a key, moved a pointer, scrolled or touched any of them for `delay`
+ * milliseconds. It stays expired, even after a reload, until a tab calls `restart()`.
+ *
+ * @example
+ * const idle = idleTimeout('session', 15 * 60_000, {
+ *   warnBefore: 60_000,
+ *   onChange: (state) => state === 'expired' && location.assign('/login'),
+ * });
+ * stayButton.addEventListener('click', idle.extend);
+ */
+export function idleTimeout(
+  name: string,
+  delay: number,
+  options?: IdleTimeoutOptions,
+): IdleTimeout {
+  const page = typeof document === 'object' ? document.defaultView : undefined;
+  return joinIdleTimeout(thisTab(), page ?? undefined, name, delay, options);
 }
