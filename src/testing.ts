@@ -12,7 +12,7 @@ import type { Clock } from './host/clock-types.js';
 import { nextId } from './host/realm.js';
 import { configureService } from './service/controls.js';
 import { defaultService } from './service/service.js';
-import { messageChannel } from './tasks/providers.js';
+import { messageChannel } from './tasks/messages.js';
 
 /** Options for `createVirtualClock`. */
 export interface VirtualClockOptions {

@@ -1,5 +1,6 @@
 import { releaseProxy, transfer, wrap } from 'comlink';
 import { PROTOCOL_VERSION, type Control, type Report } from '../common/protocol.js';
+import { isPortFast } from '../host/platform.js';
 import type { Link } from './broker.js';
 
 /** Below this many numbers, copying a batch costs less than handing its buffer over. */
@@ -10,14 +11,6 @@ export interface ConnectionEvents {
   onReady(clock: number, send: Link['send']): void;
   onReport(report: Report): void;
   onFailure(cause: string): void;
-}
-
-/**
- * In Firefox and WebKit a port's message takes several times as long as a worker's own, and in
- * Firefox it evicts a page from the back/forward cache. Both paths are right in every engine.
- */
-function isPortFast(): boolean {
-  return /Chrome\//.test(globalThis.navigator?.userAgent ?? '');
 }
 
 /** Shakes hands with a new worker. Returns a function that ends it, after which no event comes. */

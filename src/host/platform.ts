@@ -6,3 +6,12 @@ export function isBrowser(): boolean {
   const has = (name: string): boolean => name in globalThis;
   return (has('document') || has('importScripts')) && !has('Bun') && !has('Deno');
 }
+
+/**
+ * Whether a MessageChannel is the best way to send a message, as it is in Chromium. In Firefox and
+ * WebKit it takes several times as long as a window's or a worker's own `postMessage`, and in
+ * Firefox it evicts a page from the back/forward cache.
+ */
+export function isPortFast(): boolean {
+  return /Chrome\//.test(globalThis.navigator?.userAgent ?? '');
+}

@@ -29,16 +29,6 @@ export function markTurn(): object {
   return slots.turn;
 }
 
-/** Marks one call, at less cost. It is for a task in which microtasks are known to drain next. */
-export function markCall(call: () => void): void {
-  realm<Slots>().turn = {};
-  try {
-    call();
-  } finally {
-    endTurn();
-  }
-}
-
 /** The mark of a script that is still running, or whose microtasks have yet to drain. */
 export function markedTurn(): object | undefined {
   return realm<Slots>().turn;

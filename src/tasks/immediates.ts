@@ -1,5 +1,7 @@
 import { bindArguments } from '../arguments.js';
+import { isBrowser } from '../host/platform.js';
 import { realm } from '../host/realm.js';
+import { hostWait } from '../host/timers.js';
 import { inCallersZone } from '../host/zone.js';
 import { postTask } from './post-task.js';
 
@@ -15,9 +17,25 @@ function immediates(): Immediates {
   return slots.immediates;
 }
 
+/** On a server each task is a native one, and so stays with its request. */
+function runLater(task: () => void): void {
+  const native = globalThis.setImmediate as typeof globalThis.setImmediate | undefined;
+  // Node's own `setImmediate` has this mark, which tells it from ours and from other polyfills.
+  if (typeof native === 'function' && Symbol.for('nodejs.util.promisify.custom') in native)
+    native(task);
+  else if (isBrowser()) postTask(task);
+  else hostWait(task, 0);
+}
+
 /**
- * Calls back in a later task, with no minimum delay and no throttling in a hidden tab. Returns an
- * id for `clearImmediate`.
+ * Calls `callback` in a later task of the event loop, with no minimum delay and no throttling in a
+ * hidden tab. Returns an id for `clearImmediate`.
+ *
+ * @example
+ * for (const part of parts) {
+ *   process(part);
+ *   await new Promise(setImmediate); // lets the page handle input and render
+ * }
  */
 export function setImmediate(callback: (value: void) => unknown): number;
 export function setImmediate<Args extends unknown[]>(
@@ -30,11 +48,11 @@ export function setImmediate(callback: () => unknown, ...args: []): number {
   table.lastId++;
   const id = table.lastId;
   table.pending.add(id);
-  postTask(() => table.pending.delete(id) && task());
+  runLater(() => table.pending.delete(id) && task());
   return id;
 }
 
-/** Cancels an immediate that has not started. Any other value is ignored. */
+/** Cancels a `setImmediate` callback that has not started yet. Any other value is ignored. */
 export function clearImmediate(id?: number | null): void {
   immediates().pending.delete(id as number);
 }

@@ -1,14 +1,12 @@
-import {
-  messageChannel,
-  microtask,
-  mutationObserver,
-  timeout,
-  windowMessage,
-  type WakeUp,
-} from './providers.js';
-import { watchSource } from './watch.js';
+import { hostWait } from '../host/timers.js';
+import { outsideZones } from '../host/zone.js';
+import { messageChannel, windowMessage, type MessageSource } from './messages.js';
+import { createPostTask } from './post-task.js';
 
-/** A built-in provider. All but `'synchronous'` are the rungs of the ladder, best first. */
+/**
+ * The name of a built-in provider. By default a queue uses the first provider in this list that is
+ * available. `'synchronous'` is used only when you name it.
+ */
 export type ProviderName =
   | 'mutationObserver'
   | 'queueMicrotask'
@@ -17,23 +15,41 @@ export type ProviderName =
   | 'setTimeout'
   | 'synchronous';
 
-/** How a queue gets drained: by a built-in provider, or by a function that will call `drain`. */
+/**
+ * Decides when a task queue runs its tasks. It is the name of a built-in provider, or a function
+ * that calls `drain` at a time of its choice.
+ */
 export type Provider = ProviderName | ((drain: () => void) => void);
 
-const watched = (source: WakeUp, listener: () => void): (() => void) | undefined =>
-  watchSource((wake) => source(wake), listener);
+/** Returns a function that asks for a call of `drain`, or nothing where the runtime cannot. */
+type Rung = (drain: () => void) => (() => void) | undefined;
 
-const LADDER: Record<ProviderName, WakeUp> = {
-  mutationObserver,
-  queueMicrotask: microtask,
-  messageChannel: (listener) => watched(messageChannel, listener),
-  postMessage: (listener) => watched(windowMessage, listener),
-  setTimeout: timeout,
-  // Reached by name alone, since every host has the rung before it.
-  synchronous: (listener) => listener,
+const mutationObserver: Rung = (drain) => {
+  if (typeof MutationObserver !== 'function' || typeof document !== 'object') return undefined;
+  const node = document.createTextNode('');
+  outsideZones(() => new MutationObserver(() => drain()).observe(node, { characterData: true }));
+  return () => {
+    node.data = node.data ? '' : '.';
+  };
 };
 
-/** Returns the function that asks for a drain. With no provider, it takes the best rung. */
+function inMessages(source: MessageSource, drain: () => void): ReturnType<Rung> {
+  const post = createPostTask([source]);
+  return post && (() => post(drain));
+}
+
+const LADDER: Record<ProviderName, Rung> = {
+  mutationObserver,
+  queueMicrotask: (drain) =>
+    typeof queueMicrotask === 'function' ? () => queueMicrotask(drain) : undefined,
+  messageChannel: (drain) => inMessages(messageChannel, drain),
+  postMessage: (drain) => inMessages(windowMessage, drain),
+  setTimeout: (drain) => () => void hostWait(drain, 0),
+  // Reached by name alone, since every runtime has the provider before it.
+  synchronous: (drain) => drain,
+};
+
+/** Returns the function that asks for a drain. With no provider, it takes the best that there is. */
 export function openProvider(provider: Provider | undefined, drain: () => void): () => void {
   if (typeof provider === 'function') return () => provider(drain);
   const names = Object.keys(LADDER) as ProviderName[];
@@ -46,5 +62,5 @@ export function openProvider(provider: Provider | undefined, drain: () => void):
     const request = LADDER[name](drain);
     if (request) return request;
   }
-  throw new Error(`provider '${provider}' is not available on this host`);
+  throw new Error(`provider '${provider}' is not available in this environment`);
 }

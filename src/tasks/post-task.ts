@@ -1,87 +1,62 @@
-import { isBrowser } from '../host/platform.js';
+import { isPortFast } from '../host/platform.js';
 import { hostWait } from '../host/timers.js';
-import { markCall, markedTurn } from '../host/turn.js';
-import { messageChannel, toggleEvent } from './providers.js';
+import { afterScript, markedTurn, markTurn } from '../host/turn.js';
+import { messageChannel, windowMessage, type MessageSource } from './messages.js';
 import { createTaskList } from './task-list.js';
-import { watchSource, type OpenSource } from './watch.js';
+import { watchMessages } from './watch.js';
 
-/**
- * How many callbacks can share one event. The engine drains microtasks after each listener of an
- * event that it dispatches, so each listener runs one callback, as if in a task of its own.
- */
-export const LANES = 256;
-/** Below this backlog, idle listeners cost more than the events that they save. */
-const WIDE_BACKLOG = 16;
-/** After this many milliseconds an event runs no more callbacks, so that the page can render. */
+/** After this many milliseconds a message runs no more tasks, so that the page can render. */
 const TIME_BUDGET = 4;
 
-const tasks = /* @__PURE__ */ createTaskList();
-/** How many tasks the current event may still run. Tasks posted during an event wait for the next. */
-let allowance = 0;
-let startedAt = 0;
-/** False once microtasks were seen not to drain between listeners, as under Zone.js or in jsdom. */
-let canShareEvents = true;
-let request: (() => void) | undefined;
+/** Runs a task later, first in, first out, with microtasks drained before and after it. */
+export type PostTask = (task: () => void) => void;
 
-function runNext(): void {
-  const run = tasks.shift();
-  allowance--;
-  if (tasks.size) request?.();
-  run?.();
-}
+/** Runs tasks in the lanes of messages. Returns nothing where the runtime has none of the sources. */
+export function createPostTask(sources: MessageSource[]): PostTask | undefined {
+  const tasks = createTaskList();
+  const send = watchMessages(sources, runLane);
+  /** How many tasks this message may still run. Those posted meanwhile wait for the next. */
+  let allowance = 0;
+  let budgetEnd = 0;
 
-function runFirstLane(): void {
-  allowance = tasks.size;
-  if (allowance > 1) startedAt = Date.now();
-  runNext();
-}
-
-function runLaterLane(): void {
-  if (allowance <= 0) return;
-  // The first lane's mark is gone only if microtasks drain between this event's listeners.
-  if (markedTurn()) canShareEvents = false;
-  else if (Date.now() - startedAt < TIME_BUDGET) markCall(runNext);
-}
-
-/** A source that keeps failing is replaced by one of the other kind. */
-const openLanes: OpenSource = (wake, replacements) => {
-  function open(lanes: number): (() => void) | undefined {
-    const begin = (): void => {
-      // An event that `wake` turns away must not use what is left of an earlier one's allowance.
-      allowance = 0;
-      wake();
-    };
-    // Each lane needs a function of its own: a target ignores a listener that it already has.
-    const others = Array.from({ length: lanes - 1 }, () => () => runLaterLane());
-    const toggle = replacements % 2 ? undefined : toggleEvent(begin, ...others);
-    return toggle ?? messageChannel(begin, ...others);
+  function requestMessage(): void {
+    if (!tasks.size) return;
+    markTurn();
+    send?.();
   }
 
-  const narrow = open(1);
-  let wide: (() => void) | undefined;
-  if (!narrow) return undefined;
-  return () => {
-    if (tasks.size < WIDE_BACKLOG || !canShareEvents) return narrow();
-    wide ??= open(LANES);
-    wide?.();
-  };
-};
+  function runLane(lane: number): boolean {
+    // This lane has no task of its own, so the work waits until the running script has ended.
+    if (markedTurn()) {
+      void afterScript(requestMessage);
+      return false;
+    }
+    if (!lane) {
+      allowance = tasks.size;
+      budgetEnd = allowance > 1 ? Date.now() + TIME_BUDGET : 0;
+    }
+    const task = tasks.shift();
+    allowance--;
+    markTurn();
+    // All is in order before the call, so that a throw can go straight to the runtime.
+    requestMessage();
+    task?.();
+    return allowance > 0 && Date.now() < budgetEnd;
+  }
 
-/** Node's own `setImmediate` has this mark, which tells it from ours and from other polyfills. */
-function hasNativeImmediate(): boolean {
-  return (
-    typeof setImmediate === 'function' && Symbol.for('nodejs.util.promisify.custom') in setImmediate
-  );
+  function post(task: () => void): void {
+    tasks.push(task);
+    requestMessage();
+  }
+
+  return send && post;
 }
 
-/** Runs `run` in a later task, first in, first out, unclamped and unthrottled. */
-export function postTask(run: () => void): void {
-  if (!request) {
-    // On a server each task is one of the host's, and so stays with its request.
-    if (hasNativeImmediate()) return void setImmediate(run);
-    if (isBrowser()) request = watchSource(openLanes, runFirstLane);
-    if (!request) return void hostWait(run, 0);
-  }
-  tasks.push(run);
-  request();
+let defaultPost: PostTask | undefined;
+
+/** Runs a task later, unclamped and unthrottled, in a way that no fake clock can hold up. */
+export function postTask(task: () => void): void {
+  defaultPost ??= createPostTask(isPortFast() ? [messageChannel] : [windowMessage, messageChannel]);
+  if (defaultPost) defaultPost(task);
+  else hostWait(task, 0);
 }

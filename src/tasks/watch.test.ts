@@ -14,15 +14,18 @@ afterEach(() => {
 });
 
 /**
- * A page whose `<details>`, ports and window deliver each wake-up as `fate` says: after each of the
+ * A page whose ports and window deliver each wake-up as `fate` says: after each of the
  * delays that it gives, so never, once or twice. Gives the tasks as that page would load them.
  */
 async function loadInPage(fate) {
   const opened = [];
   function createTarget(kind) {
     const listeners = new Set();
-    const dispatch = (event) => async () => {
+    const dispatch = (message) => async () => {
+      let isStopped = false;
+      const event = { ...message, stopImmediatePropagation: () => (isStopped = true) };
       for (const listener of [...listeners]) {
+        if (isStopped) break;
         listener(event);
         for (let depth = 0; depth < 10; depth++) await null;
       }
@@ -34,15 +37,10 @@ async function loadInPage(fate) {
     };
     return opened[opened.push(target) - 1];
   }
-  const createElement = () => {
-    const target = createTarget('toggle');
-    return Object.defineProperty(target, 'open', { get: () => false, set: () => target.send() });
-  };
   const window = Object.assign(createTarget('window'), { isSecureContext: true });
-  window.postMessage = (data) =>
-    window.send({ data, source: window, stopImmediatePropagation() {} });
+  window.postMessage = (data) => window.send({ data, source: window });
   vi.stubGlobal('window', window);
-  vi.stubGlobal('document', { createElement });
+  vi.stubGlobal('document', {});
   vi.stubGlobal('setImmediate', undefined);
   vi.stubGlobal('MessageChannel', function () {
     const port1 = createTarget('port');

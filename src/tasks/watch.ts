@@ -1,54 +1,58 @@
 import { hostWait } from '../host/timers.js';
-import { afterScript, markedTurn, markTurn } from '../host/turn.js';
 import { outsideZones } from '../host/zone.js';
+import type { LaneListener, MessageSource } from './messages.js';
 
-/** A wake-up is lost if two looks in a row find none. One may only have come after a long task. */
 const LOOK_PERIOD = 20;
-const SILENT_LOOKS = 2;
-/** A source is replaced after this many losses, unless enough wake-ups came in between. */
+/** After this many lost messages in a row, the next source is tried. */
 const MOST_LOSSES = 3;
-const WAKE_UPS_THAT_FORGIVE = 100;
-
-/** Opens a source, the first or a replacement. Returns what asks it for a call of the listener. */
-export type OpenSource = (listener: () => void, replacements: number) => (() => void) | undefined;
 
 /**
- * Makes a source of tasks safe to depend on. Returns a function that asks for one call of `run`, or
- * nothing where the host lacks the source.
+ * Makes messages safe to depend on. Returns a function that asks for one message, unless one is
+ * under way. It returns nothing where the runtime has none of the sources.
  *
- * Any wake-up may be lost: Firefox drops one in the back/forward cache, and older WebKit one that
- * is asked for during another. So a host timer watches while one is owed, and stands in for it. A
- * wake-up that nobody asked for is ignored, and one that comes inside a script is asked for again.
+ * Any message may be lost: Firefox drops one in the back/forward cache, and a page can replace
+ * `postMessage`. So a native timer watches while a message is under way, and stands in for it. It
+ * looks twice, because the first look may only have come straight after a long task.
+ *
+ *     idle ──send──▶ sent ──look──▶ late ──look──▶ idle, and the timer stands in
+ *       ▲              │              │
+ *       └── message ───┴──────────────┘
  */
-export function watchSource(open: OpenSource, run: () => void): (() => void) | undefined {
-  let isOwed = false;
-  let cancelLook: (() => void) | undefined;
-  let silentLooks = 0;
-  let wakeUpsSinceLoss = 0;
+export function watchMessages(
+  sources: MessageSource[],
+  listener: LaneListener,
+): (() => void) | undefined {
+  let state: 'idle' | 'sent' | 'late' = 'idle';
   let losses = 0;
-  let replacements = 0;
-  let askSource = outsideZones(() => open(wake, replacements));
+  let cancelLook: (() => void) | undefined;
+  let send = outsideZones(openNext);
 
-  function ask(): void {
-    if (!isOwed) return;
-    markTurn();
-    outsideZones(() => {
-      cancelLook ??= hostWait(look, LOOK_PERIOD);
-      askSource?.();
-    });
+  /** Opens the first source that the runtime has, which then goes to the back of the line. */
+  function openNext(): (() => void) | undefined {
+    for (const source of sources) {
+      const opened = source(onMessage);
+      sources = [...sources.slice(1), source];
+      if (opened) return opened;
+    }
+    return undefined;
   }
 
-  function wake(): void {
-    if (!isOwed) return;
-    if (markedTurn()) return void afterScript(ask);
-    isOwed = false;
-    silentLooks = 0;
-    wakeUpsSinceLoss++;
-    markTurn();
+  function onMessage(lane: number): boolean | void {
+    if (!lane) {
+      losses = 0;
+      // A native timer has stood in for this message.
+      if (state === 'idle') return false;
+      state = 'idle';
+    }
+    return deliver(lane);
+  }
+
+  function deliver(lane: number): boolean | void {
     try {
-      run();
+      return listener(lane);
     } finally {
-      if (!isOwed) {
+      // A chain of messages keeps one timer, which costs less than a new one for each.
+      if (state === 'idle') {
         cancelLook?.();
         cancelLook = undefined;
       }
@@ -56,28 +60,26 @@ export function watchSource(open: OpenSource, run: () => void): (() => void) | u
   }
 
   function look(): void {
-    cancelLook = undefined;
-    silentLooks++;
-    if (silentLooks < SILENT_LOOKS) {
+    if (state === 'sent') {
+      state = 'late';
       cancelLook = hostWait(look, LOOK_PERIOD);
       return;
     }
-    losses = wakeUpsSinceLoss < WAKE_UPS_THAT_FORGIVE ? losses + 1 : 1;
-    wakeUpsSinceLoss = 0;
-    if (losses >= MOST_LOSSES) {
-      losses = 0;
-      replacements++;
-      askSource = open(wake, replacements) ?? askSource;
-    }
-    wake();
+    state = 'idle';
+    cancelLook = undefined;
+    losses++;
+    if (losses % MOST_LOSSES === 0) send = openNext() ?? send;
+    deliver(0);
   }
 
-  return (
-    askSource &&
-    (() => {
-      if (isOwed) return;
-      isOwed = true;
-      ask();
-    })
-  );
+  function request(): void {
+    if (state !== 'idle') return;
+    state = 'sent';
+    outsideZones(() => {
+      cancelLook ??= hostWait(look, LOOK_PERIOD);
+      send?.();
+    });
+  }
+
+  return send && request;
 }

@@ -3,6 +3,7 @@ import { runScenarios } from '../fixtures.js';
 for (const name of [
   'promises',
   'tasks',
+  'batching',
   'stalls',
   'zones',
   'hosts',

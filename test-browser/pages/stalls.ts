@@ -69,28 +69,21 @@ export const scenarios = {
     await useAll([...sources, rung('postMessage')])();
   },
 
-  async 'tasks go on where a toggle that is asked for during one is dropped, as in older WebKit'() {
-    const { set } = Object.getOwnPropertyDescriptor(HTMLDetailsElement.prototype, 'open');
-    let dropped = 0;
-    Object.defineProperty(HTMLDetailsElement.prototype, 'open', {
-      set(value) {
-        if (window.event?.target === this) dropped++;
-        else set.call(this, value);
-      },
-    });
+  async "tasks go on at full speed where the page swallows the window's messages"() {
+    addEventListener('message', (event) => event.stopImmediatePropagation(), true);
     await onWorker();
-    const sources = await loadSources();
+    const sources = (await loadSources()).slice(0, 2);
     for (let round = 0; round < 4; round++) await useAll(sources)();
-    // By now the source has been replaced.
-    const before = dropped;
-    await useAll(sources)();
-    expect([before > 0, dropped]).to.eql([true, before]);
+    // By now the source has been replaced. A native timer that stood in would take 40 ms for each.
+    const start = performance.now();
+    for (let n = 0; n < 200; n++) await new Promise(timers.setImmediate);
+    expect(performance.now() - start).to.be.below(4000);
   },
 
   async 'tasks go on where no port or window message comes'() {
     MessagePort.prototype.postMessage = window.postMessage = () => {};
     timers.configure({ backend: 'native' });
-    await useAll([rung('messageChannel'), rung('postMessage')])();
+    await useAll([timers.setImmediate, rung('messageChannel'), rung('postMessage')])();
   },
 
   async 'no timer or task runs inside a callback that makes a synchronous request'() {

@@ -134,6 +134,21 @@ export const scenarios = {
   'an endless chain starves neither frames nor timers': () => checkEndless(1),
   'many busy endless chains starve neither frames nor timers': () => checkEndless(200),
 
+  async 'a message listener that was there first hears nothing of tasks and timers, and misses nothing'() {
+    const seen = [];
+    const listener = (event) => seen.push(event.data);
+    addEventListener('message', listener);
+    await onWorker();
+    postMessage('own', '*');
+    for (const count of [1, 64, 200]) {
+      for (const set of [setImmediate, setTimeout])
+        await Promise.all(Array.from({ length: count }, () => new Promise((done) => set(done))));
+    }
+    await until(() => seen.length);
+    removeEventListener('message', listener);
+    expect(seen).to.eql(['own']);
+  },
+
   async "the page's message listeners see nothing, and other windows trigger nothing"() {
     const seen = [];
     const queue = createTaskQueue({ provider: 'postMessage' });
