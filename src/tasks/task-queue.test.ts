@@ -1,3 +1,5 @@
+import FakeTimers from '@sinonjs/fake-timers';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
@@ -68,4 +70,41 @@ test('a chain of a million nextTick tasks holds constant memory', async () => {
     step(0);
   });
   expect(heapSizes.at(-1) - heapSizes[0]).toBeLessThan(2e6);
+});
+
+test('a nextTick callback sees the AsyncLocalStorage store of its caller, and keeps its place', async () => {
+  const store = new AsyncLocalStorage();
+  const log = [];
+  const note = () => log.push(store.getStore());
+  store.run('A', () => nextTick(() => (note(), store.run('C', () => nextTick(note)))));
+  queueMicrotask(() => log.push('microtask'));
+  store.run('B', () => nextTick(note));
+  nextTick(note);
+  await new Promise(setImmediate);
+  expect(log).toEqual(['A', 'B', undefined, 'C', 'microtask']);
+});
+
+test.each([
+  ['the default provider', undefined],
+  ['setTimeout', 'setTimeout'],
+  ["a user's provider", (drain) => setTimeout(drain)],
+])('with %s, a queue works again after a fake clock has dropped its drain', async (_, provider) => {
+  const queue = createTaskQueue({ provider });
+  const fake = FakeTimers.install({ toFake: ['setTimeout', 'queueMicrotask'] });
+  queue.enqueue(() => {});
+  fake.uninstall();
+  await new Promise(queue.enqueue);
+  expect(queue.size).toBe(0);
+});
+
+test('nextTick works again after a fake clock was reset with a tick pending', async () => {
+  const fake = FakeTimers.install({ toFake: ['queueMicrotask'] });
+  const log = [];
+  nextTick(() => {});
+  fake.reset();
+  await null;
+  nextTick(() => log.push('ran'));
+  fake.runMicrotasks();
+  fake.uninstall();
+  expect(log).toEqual(['ran']);
 });

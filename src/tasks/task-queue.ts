@@ -1,39 +1,48 @@
 import { aBoolean, aFunction, bindArguments, checkOptions } from '../arguments.js';
-import { markTurn } from '../host/turn.js';
+import { inCallersAsyncContext } from '../host/async-context.js';
+import { markedTurn, markTurn } from '../host/turn.js';
 import { reportTo } from '../host/uncaught.js';
 import { openProvider, type Provider } from './ladder.js';
 import { createTaskList } from './task-list.js';
 
-/** Options for `createTaskQueue`. */
+/** The options of `createTaskQueue`. */
 export interface TaskQueueOptions {
-  /** Default: the best rung of the ladder that the host has. */
+  /** Decides when the queue runs. By default it is the first built-in provider that is available. */
   provider?: Provider;
-  /** Starts the queue held. */
+  /** With `true`, the queue runs nothing until you call `release()`. */
   held?: boolean;
-  /** Takes what a task throws. Default: it is reported as uncaught. */
+  /** Receives any error that a task throws. By default the error is reported as uncaught. */
   onError?: (error: unknown) => void;
 }
 
-/** A first-in, first-out queue of callbacks. Its methods work detached. */
+/** A first-in, first-out queue of callbacks. You can pass its methods around without binding them. */
 export interface TaskQueue {
-  /** The number of tasks that wait. */
+  /** The number of tasks that are waiting to run. */
   readonly size: number;
+  /** Whether the queue is on hold. */
   readonly held: boolean;
-  /** Adds a task. One added during a drain joins that drain. */
+  /** Adds a task. If the queue is running its tasks now, the new task runs with them. */
   enqueue(callback: (value: void) => unknown): void;
   enqueue<Args extends unknown[]>(callback: (...args: Args) => unknown, ...args: Args): void;
-  /** Holds back every task that has not started, even if its drain is under way. */
+  /** Holds back every task that has not started, even if the queue is running its tasks now. */
   hold(): void;
-  /** Lifts the hold, and asks the provider for a drain. */
+  /** Ends the hold. The waiting tasks run when the provider next calls back. */
   release(): void;
-  /** Runs the tasks now, held or not. Inside a task it does nothing. */
+  /** Runs the waiting tasks now, even during a hold. Inside a task it does nothing. */
   flush(): void;
   /** Changes the provider, or goes back to the default. If it throws, nothing has changed. */
   setProvider(provider?: Provider): void;
 }
 
+/** The circumstances in which the provider was asked for a drain. */
+interface Request {
+  setTimeout: unknown;
+  queueMicrotask: unknown;
+  turn: object;
+}
+
 /**
- * Makes a queue that is independent of `nextTick` and of every other queue.
+ * Creates a task queue that is independent of `nextTick` and of every other queue.
  *
  * @example
  * const paints = createTaskQueue({ provider: (drain) => requestAnimationFrame(drain) });
@@ -42,11 +51,11 @@ export interface TaskQueue {
 export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
   checkOptions(options, { provider: ['', () => true], held: aBoolean, onError: aFunction });
   const { onError } = options;
-  let { held = false } = options;
+  let { held = false, provider } = options;
   const tasks = createTaskList();
-  let isRequested = false;
+  let requested: Request | undefined;
   let isDraining = false;
-  let request = openProvider(options.provider, onWakeUp);
+  let request = openProvider(provider, onWakeUp);
 
   function drain(despiteHold: boolean): void {
     if (isDraining) return;
@@ -63,18 +72,30 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
   }
 
   function onWakeUp(): void {
-    isRequested = false;
+    requested = undefined;
     drain(false);
   }
 
+  /**
+   * A fake clock drops its callbacks when it is removed or reset, so a request counts only while
+   * the global functions are the same. A built-in provider is also asked again by each script.
+   */
+  function isRequested(): boolean {
+    return (
+      requested?.setTimeout === setTimeout &&
+      requested.queueMicrotask === globalThis.queueMicrotask &&
+      (requested.turn === markedTurn() || typeof provider === 'function')
+    );
+  }
+
   function requestDrain(): void {
-    if (isRequested || isDraining || held || !tasks.size) return;
-    isRequested = true;
+    if (isDraining || held || !tasks.size || isRequested()) return;
+    requested = { setTimeout, queueMicrotask: globalThis.queueMicrotask, turn: markTurn() };
     try {
       request();
     } catch (error) {
       // A custom provider failed. The tasks stay, and the next call asks again.
-      isRequested = false;
+      requested = undefined;
       throw error;
     }
   }
@@ -87,7 +108,7 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
       return held;
     },
     enqueue(callback: () => unknown, ...args: []) {
-      tasks.push(bindArguments(callback, args));
+      tasks.push(inCallersAsyncContext(bindArguments(callback, args)));
       requestDrain();
     },
     hold() {
@@ -98,9 +119,10 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
       requestDrain();
     },
     flush: () => drain(true),
-    setProvider(provider) {
-      request = openProvider(provider, onWakeUp);
-      isRequested = false;
+    setProvider(next) {
+      request = openProvider(next, onWakeUp);
+      provider = next;
+      requested = undefined;
       requestDrain();
     },
   };
@@ -108,7 +130,13 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
 
 let defaultQueue: TaskQueue | undefined;
 
-/** Calls back in a microtask, in order, after the running code and ahead of any timer. */
+/**
+ * Calls `callback` in a microtask: after the code that is running now, and before any timer.
+ * Callbacks run in the order in which they were added.
+ *
+ * @example
+ * nextTick(() => console.log('before any timer'));
+ */
 export function nextTick(callback: (value: void) => unknown): void;
 export function nextTick<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
