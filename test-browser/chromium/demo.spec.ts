@@ -41,6 +41,7 @@ for (const colorScheme of ['light', 'dark']) {
     for (const [index, count] of counts.entries())
       await expect(page.locator('dd').nth(index)).not.toHaveText(count);
 
+    await expect(page.locator('#shared-ticks li').first()).toBeVisible();
     await expect(page.locator('.charts canvas')).toHaveCount(2);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
     await page.screenshot({ path: `${SCREENSHOTS}/phone-${colorScheme}.png`, fullPage: true });
@@ -51,7 +52,7 @@ test('the demo says what happened while the tab was really hidden', async () => 
   const app = await openApp(demo.match);
   await app.send('Emulation.setDeviceMetricsOverride', {
     width: 1000,
-    height: 1130,
+    height: 1230,
     deviceScaleFactor: 1,
     mobile: false,
   });
@@ -77,6 +78,47 @@ test('the demo says what happened while the tab was really hidden', async () => 
   expect(Math.abs(due - seconds * 10)).toBeLessThan(5);
   expect(native).toBeLessThan(due * 0.3);
   expect(ours).toBeGreaterThan(due * 0.9);
+});
+
+test('the demo shares its ticks with a second tab, which carries on alone', async ({
+  context,
+  page,
+}) => {
+  await page.goto(demo.match);
+  const opened = context.waitForEvent('page');
+  await page.getByRole('link', { name: 'Open a second tab' }).click();
+  const second = await opened;
+  const latest = second.locator('#shared-ticks li').first();
+  const row = (await latest.textContent()).replace(' (this tab)', '');
+  await expect(page.locator('#shared-ticks')).toContainText(row);
+  await second.screenshot({ path: `${SCREENSHOTS}/desktop.png`, fullPage: true });
+
+  await page.close();
+  await expect(latest).not.toHaveText(await latest.textContent(), { timeout: 20_000 });
+  await expect(latest).toContainText('(this tab)');
+});
+
+test('after npm start, every example that the demo links to works', async ({ page }) => {
+  const outputs = {
+    'two-tabs': /\d/,
+    react: /\d\d ticks on worker/,
+    'script-tag': '17984',
+    'strict-csp': /\d\d ticks on worker/,
+  };
+  const errors = [];
+  page.on('pageerror', (error) => errors.push(error.message));
+  page.on('console', (message) => {
+    if (message.type() === 'error' && !message.location().url.endsWith('favicon.ico'))
+      errors.push(message.text());
+  });
+  await page.goto(demo.match);
+  await expect(page.locator('nav a')).toHaveCount(Object.keys(outputs).length);
+  for (const [name, output] of Object.entries(outputs)) {
+    await page.locator(`nav a[href="../${name}/"]`).click();
+    await expect(page.locator('output').first()).toHaveText(output, { timeout: 20_000 });
+    await page.goBack();
+  }
+  expect(errors).toEqual([]);
 });
 
 test('the script-tag example counts its primes with the polyfill', async ({ page }) => {
