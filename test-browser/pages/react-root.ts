@@ -1,0 +1,68 @@
+// Renders a hook under StrictMode on the virtual clock, for the scenarios of the React hooks.
+import { expect } from 'chai';
+import { act, createElement, StrictMode } from 'react';
+import { createRoot, hydrateRoot } from 'react-dom/client';
+import { renderToString } from 'react-dom/server';
+import { createVirtualClock } from 'wakeful-timers/testing';
+
+export const START = Date.UTC(2030, 0, 1);
+
+/** Returns a scenario that gets `{ clock, advance, mount }`, and fails on any warning from React. */
+export function withReact(scenario, { isRealTime } = {}) {
+  return async () => {
+    const { error: nativeError } = console;
+    const warnings = [];
+    console.error = (...args) => warnings.push(args.join(' '));
+    globalThis.IS_REACT_ACT_ENVIRONMENT = !isRealTime;
+    const commit = isRealTime ? (action) => action() : (action) => act(async () => void action());
+    const clock = createVirtualClock({ date: START });
+    if (!isRealTime) clock.install();
+    const roots = new Set();
+
+    /**
+     * `useHook` gets the props, and what it returns is rendered as JSON. With `beforeHydration` the
+     * component is rendered as on a server first. `wrap` can put other elements around it.
+     */
+    async function mount(useHook, firstProps = {}, { beforeHydration, wrap = (app) => app } = {}) {
+      const container = document.createElement('div');
+      const results = [];
+      function Component({ children, ...props }) {
+        results.push(useHook(props));
+        return createElement('p', {}, JSON.stringify(results.at(-1)), children?.(results.at(-1)));
+      }
+      const tree = (props) =>
+        createElement(StrictMode, {}, wrap(createElement(Component, props), props));
+      let root;
+      if (beforeHydration) {
+        container.innerHTML = renderToString(tree(firstProps));
+        await beforeHydration(container.textContent);
+        await commit(
+          () =>
+            (root = hydrateRoot(container, tree(firstProps), {
+              onRecoverableError: console.error,
+            })),
+        );
+      } else {
+        root = createRoot(container);
+        await commit(() => root.render(tree(firstProps)));
+      }
+      roots.add(root);
+      return {
+        results,
+        shown: () => JSON.parse(container.textContent || 'null'),
+        render: (props = {}) => commit(() => root.render(tree({ ...firstProps, ...props }))),
+        call: (control, ...args) => commit(() => results.at(-1)[control](...args)),
+        unmount: () => (roots.delete(root), commit(() => root.unmount())),
+      };
+    }
+
+    try {
+      await scenario({ clock, mount, advance: (ms) => act(() => clock.advanceAsync(ms)) });
+      expect(warnings, 'warnings from React').to.eql([]);
+    } finally {
+      for (const root of roots) await commit(() => root.unmount());
+      if (!isRealTime) clock.uninstall();
+      console.error = nativeError;
+    }
+  };
+}
