@@ -147,8 +147,8 @@ export function toTime(date: unknown, name: string): number {
   if (!Number.isNaN(time)) return time;
   throw new TypeError(
     lacksTimeZone(date)
-      ? `${name} has no UTC offset, so '${String(date)}' is a different moment in each time zone. ` +
-          `Add Z or an offset, as in '2030-01-01T09:00+01:00', or pass a Date.`
+      ? `${name} must be given with Z or a UTC offset, as in '2030-01-01T09:00+01:00'. ` +
+          `Without one, '${String(date)}' is a different moment in each time zone.`
       : `${name} must be a valid Date, a number of milliseconds since the epoch, an ISO string ` +
           `with Z or an offset, or a Temporal, Day.js, Luxon or Moment date`,
   );

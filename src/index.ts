@@ -14,11 +14,12 @@ export { aligned, type AlignedOptions } from './timers/schedules/aligned.js';
 export { backoff, type BackoffOptions } from './timers/schedules/backoff.js';
 export type { BatchOptions, BatchProgress } from './timers/promises/batch.js';
 export type {
+  CountdownDuration,
   CountdownHandle,
   CountdownOptions,
   CountdownSnapshot,
   CountdownTick,
-} from './timers/handles/countdown.js';
+} from './timers/handles/countdown-types.js';
 export { createTimers, type Timers } from './timers/create-timers.js';
 export {
   batch,
@@ -48,7 +49,12 @@ export type {
 } from './timers/handles/interval-types.js';
 export type { AbortOptions } from './timers/promises/promises.js';
 export type { DebounceOptions, RateLimited, ThrottleOptions } from './timers/rate/rate.js';
-export type { DateSchedule, Schedule, Tick } from './timers/schedules/schedule.js';
+export type {
+  DateInputSchedule,
+  DateSchedule,
+  Schedule,
+  Tick,
+} from './timers/schedules/schedule.js';
 export type { SleepGuard, TimeoutHandle, TimeoutOptions } from './timers/handles/timeout.js';
 export type { ReadServerTime } from './timers/server-clock/reading.js';
 export { serverClock } from './timers/server-clock/server-clock.js';

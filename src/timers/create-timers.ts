@@ -5,7 +5,8 @@ import type { TimersOptions } from '../service/options.js';
 import { createService } from '../service/service.js';
 import { startTimer } from './basic.js';
 import { batchOn } from './promises/batch.js';
-import { Countdown, type CountdownOptions } from './handles/countdown.js';
+import type { CountdownDuration, CountdownOptions } from './handles/countdown-types.js';
+import { Countdown } from './handles/countdown.js';
 import { startTimerAt } from './alarms/date-alarm.js';
 import type * as defaults from './default-timers.js';
 import type { IntervalOptions } from './handles/interval-types.js';
@@ -62,8 +63,11 @@ export function createTimers(options: TimersOptions = {}): Timers {
       new Timeout(service, callback, delay, settings),
     interval: (callback: unknown, schedule: Schedule, settings?: IntervalOptions) =>
       new Interval(service, callback as () => unknown, schedule, settings),
-    countdown: (callback: unknown, date: DateInput, settings?: CountdownOptions) =>
-      new Countdown(service, callback as () => unknown, date, settings),
+    countdown: (
+      callback: unknown,
+      date: DateInput | CountdownDuration,
+      settings?: CountdownOptions,
+    ) => new Countdown(service, callback as () => unknown, date, settings),
     sleep: (...args) => sleepOn(service, ...args),
     withTimeout: (...args) => withTimeoutOn(service, ...args),
     debounce: (...args) => debounceOn(service, ...args),

@@ -5,12 +5,13 @@ import type { Status } from '../service/choice.js';
 import { defaultService } from '../service/service.js';
 import { startTimer } from './basic.js';
 import { batchOn, type BatchOptions } from './promises/batch.js';
-import {
-  Countdown,
-  type CountdownHandle,
-  type CountdownOptions,
-  type CountdownTick,
-} from './handles/countdown.js';
+import type {
+  CountdownDuration,
+  CountdownHandle,
+  CountdownOptions,
+  CountdownTick,
+} from './handles/countdown-types.js';
+import { Countdown } from './handles/countdown.js';
 import { startTimerAt } from './alarms/date-alarm.js';
 import type { IntervalHandle, IntervalOptions } from './handles/interval-types.js';
 import { Interval } from './handles/interval.js';
@@ -141,17 +142,17 @@ export function interval(
  */
 export function countdown(
   callback: (tick: CountdownTick) => unknown,
-  date: DateInput,
+  date: DateInput | CountdownDuration,
   options?: CountdownOptions,
 ): CountdownHandle;
 export function countdown(
   callback: (value: void) => unknown,
-  date: DateInput,
+  date: DateInput | CountdownDuration,
   options?: CountdownOptions,
 ): CountdownHandle;
 export function countdown(
   callback: (tick: CountdownTick & void) => unknown,
-  date: DateInput,
+  date: DateInput | CountdownDuration,
   options?: CountdownOptions,
 ): CountdownHandle {
   return new Countdown(

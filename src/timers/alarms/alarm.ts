@@ -2,18 +2,17 @@ import type { Timer, TimerOwner } from '../../backends/backend.js';
 import type { Service } from '../../service/service.js';
 
 /**
- * One timer that is set again and again, and can be paused. Its times are on the clock of the
- * backend that it is on, and move with it to another.
+ * A timer that can be set many times, and paused. Its times are readings of its backend's monotonic
+ * clock. The alarm adjusts them after a pause and when it moves to another backend, so code that
+ * uses an alarm must not keep a copy of one.
  */
 export class Alarm implements TimerOwner {
   readonly timer: Timer;
-  /** When it is to ring or, until it is set again, when it last was to. */
-  due = 0;
-  /** When it last rang. */
-  rangAt = -Infinity;
-  /** Whether a wait is under way, or paused. */
-  isSet = false;
+  protected dueAt = 0;
+  protected isWaiting = false;
   protected pausedAt: number | undefined = undefined;
+  private lastRing = -Infinity;
+  private markedAt = 0;
   private readonly onRing: () => unknown;
 
   constructor(
@@ -25,39 +24,72 @@ export class Alarm implements TimerOwner {
     this.timer = service.create(() => this.ring(), 0, this);
   }
 
-  /** The time as the alarm sees it, which stands still during a pause. */
+  /** When the alarm will ring. After it has rung, this is when it should have. */
+  get due(): number {
+    return this.dueAt;
+  }
+
+  /** When the alarm last rang. */
+  get rangAt(): number {
+    return this.lastRing;
+  }
+
+  /** Whether the alarm has yet to ring. A pause does not change this. */
+  get isSet(): boolean {
+    return this.isWaiting;
+  }
+
+  /** The time that was last given to `setMark`, moved on by the length of each pause since. */
+  get mark(): number {
+    return this.markedAt;
+  }
+
+  /** Remembers a time from which the owner counts its waits. */
+  setMark(time: number): void {
+    this.markedAt = time;
+  }
+
+  /** Returns the current time, which stands still during a pause. */
   now(): number {
     return this.pausedAt ?? this.timer.backend.now();
   }
 
-  remaining(): number {
-    return this.isSet ? Math.max(0, this.due - this.now()) : 0;
+  /** Returns the time on the wall clock, in milliseconds since the epoch. */
+  wallNow(): number {
+    return this.timer.backend.wallNow();
   }
 
-  /** Goes over to the present caller's context, as a new native timer would, and gives the time. */
+  remaining(): number {
+    return this.isWaiting ? Math.max(0, this.dueAt - this.now()) : 0;
+  }
+
+  /**
+   * Moves the alarm to the caller's context (its request, zone or fake clock), where a new native
+   * timer would run. Returns the current time in that context.
+   */
   rebind(): number {
     this.service.rebind(this.timer);
     return this.now();
   }
 
   /**
-   * A `period` says that the next waits will probably be that long. The backend then re-arms the
-   * timer by itself, and a call that only confirms its deadline costs nothing.
+   * Sets the alarm to ring at `due`. Pass a `period` if the following waits will probably be that
+   * long. The backend then repeats the timer itself, and a call that confirms its deadline is free.
    */
   set(due: number, now: number, period = 0): void {
     const { service, timer } = this;
-    this.due = due;
-    this.isSet = true;
+    this.dueAt = due;
+    this.isWaiting = true;
     if (timer.period !== period) service.disarm(timer);
     timer.period = period;
     if (this.pausedAt !== undefined) return;
     if (period && timer.isPending && timer.deadline === due && !timer.postponedTo) return;
-    // An overdue wait takes its place as of now, or a series of them would starve other timers.
+    // An overdue wait joins the queue at the current time, or a series of them would starve other timers.
     service.arm(timer, Math.max(due, now), now);
   }
 
   cancel(): void {
-    this.isSet = false;
+    this.isWaiting = false;
     this.service.disarm(this.timer);
   }
 
@@ -68,11 +100,12 @@ export class Alarm implements TimerOwner {
 
   resume(): void {
     if (this.pausedAt === undefined) return;
-    const pausedAt = this.isSet ? this.rebind() : this.pausedAt;
+    const pausedAt = this.isWaiting ? this.rebind() : this.pausedAt;
     this.pausedAt = undefined;
     const now = this.now();
-    this.due += now - pausedAt;
-    if (this.isSet) this.carryOn(now);
+    this.dueAt += now - pausedAt;
+    this.markedAt += now - pausedAt;
+    if (this.isWaiting) this.continueWait(now);
   }
 
   onClear(): void {
@@ -81,20 +114,21 @@ export class Alarm implements TimerOwner {
   }
 
   onMove(shift: number): void {
-    this.due += shift;
-    this.rangAt += shift;
+    this.dueAt += shift;
+    this.markedAt += shift;
+    this.lastRing += shift;
     if (this.pausedAt !== undefined) this.pausedAt += shift;
   }
 
-  /** Takes up the wait that a pause broke off. */
-  protected carryOn(now: number): void {
-    this.set(this.due, now, this.timer.period);
+  /** Continues the wait that a pause interrupted. */
+  protected continueWait(now: number): void {
+    this.set(this.dueAt, now, this.timer.period);
   }
 
-  protected ring(): void {
+  protected ring(now = this.now()): void {
     const { onRing } = this;
-    this.isSet = false;
-    this.rangAt = this.now();
+    this.isWaiting = false;
+    this.lastRing = now;
     onRing();
   }
 }

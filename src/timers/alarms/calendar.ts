@@ -6,28 +6,29 @@ export interface Appointment {
   readonly id: number;
   /** The date, in milliseconds since the epoch. */
   readonly date: number;
-  /** When its timer next fires. */
+  /** Returns when the appointment's timer next fires. */
   nextLook(): number;
-  /** Arms its timer anew, by the calendar's present reckoning. */
+  /** Arms the timer again, using the calendar's current offset between the two clocks. */
   plan(): void;
-  /** Its place among the dates that a jump has passed, where each must wake by itself. */
+  /** The appointment's place in line, when the wall clock has jumped past several dates. */
   turn?: { at: number; after: Appointment | undefined };
 }
 
-/** Between the turns of two dates. Less would leave their order to the host's rounding. */
+/** Milliseconds between two dates in line. With less, rounding in native timers could swap them. */
 const TURN = 1;
-/** A date gives up on an earlier one after this long, since that one's request may have ended. */
+/** A date waits only this long for the date before it, whose server request may have ended. */
 const TURN_PATIENCE = 1000;
 
 const calendars = new WeakMap<Backend, Calendar>();
 
 /**
- * The dates that wait on one backend. They are plain timers, at deadlines that all follow from one
- * reckoning of the wall clock, and so keep their order. When the wall clock jumps, they are moved.
+ * Holds the dates that wait on one backend. Each is an ordinary timer. All their deadlines are
+ * calculated from the same offset between the wall clock and the monotonic clock, so they keep
+ * their order. When the wall clock jumps, the calendar moves them.
  */
 export class Calendar {
   private readonly appointments = new Set<Appointment>();
-  /** The wall clock less the monotonic one. */
+  /** The wall clock minus the monotonic clock. */
   private epoch = 0;
   private stopListening: (() => void) | undefined;
 
@@ -58,7 +59,7 @@ export class Calendar {
     if (this.appointments.delete(appointment) && !this.appointments.size) this.stopListening?.();
   }
 
-  /** Reviews, if the wall clock has moved by more than its rounding. Tells whether it did. */
+  /** Calls `review` if the wall clock has moved by more than rounding explains. Returns true if so. */
   reviewIfMoved(): boolean {
     const change = Math.abs(this.readEpoch() - this.epoch);
     if (change <= 1 || this.backend.isClockNoise?.(change - 1)) return false;
@@ -66,7 +67,7 @@ export class Calendar {
     return true;
   }
 
-  /** Reckons anew, and moves the dates to match. */
+  /** Measures the offset between the clocks again, and moves the timers to match. */
   review(): void {
     const before = this.epoch;
     this.epoch = this.readEpoch();
@@ -77,13 +78,13 @@ export class Calendar {
     else for (const appointment of inOrder) appointment.plan();
   }
 
-  /** When a date that has come must look again for its turn, or nothing if it may fire. */
+  /** Returns when a due date should check its place in line again, or `undefined` if it may fire. */
   nextTry({ turn }: Appointment, now: number): number | undefined {
     const mustWait = turn?.after?.turn && now < turn.at + TURN_PATIENCE;
     return mustWait ? Math.max(turn.at, now + TURN) : undefined;
   }
 
-  /** No timer may re-arm another here, so the dates that have passed are given turns instead. */
+  /** Puts the dates that have passed in line, for backends where no timer may re-arm another. */
   private lineUp(inOrder: Appointment[]): void {
     const wallNow = this.backend.wallNow();
     let at = this.backend.now();

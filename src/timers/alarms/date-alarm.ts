@@ -1,6 +1,7 @@
-import { bindArguments, toTime, type DateInput } from '../../arguments.js';
+import { bindArguments, type DateInput } from '../../arguments.js';
 import { WALL_CHECK_PERIOD } from '../../common/protocol.js';
 import type { Service } from '../../service/service.js';
+import { readDate } from '../mistakes.js';
 import { Alarm } from './alarm.js';
 import { Calendar, type Appointment } from './calendar.js';
 
@@ -9,30 +10,43 @@ const SIMULATED_LOOK_SHARE = 0.01;
 
 /** An alarm that can also be set for a date on the wall clock. */
 export class DateAlarm extends Alarm {
-  /** The date that it is set for, or last rang for. A wait for a delay has none. */
-  date: number | undefined = undefined;
+  private dueDate: number | undefined = undefined;
+  private pauseDate: number | undefined = undefined;
   private earliest = -Infinity;
   private setAt = 0;
   private booking: { calendar: Calendar; appointment: Appointment } | undefined = undefined;
 
-  wallNow(): number {
-    return this.timer.backend.wallNow();
+  /** The date that the alarm is set for, or last rang for. It is `undefined` after `set`. */
+  get date(): number | undefined {
+    return this.dueDate;
+  }
+
+  /** When the current pause began, by the wall clock. */
+  get pausedSince(): number | undefined {
+    return this.pauseDate;
+  }
+
+  /** Whether the alarm's time has come, or had come before the current pause began. */
+  isDue(): boolean {
+    if (!this.isSet) return false;
+    if (this.date === undefined) return !this.remaining();
+    return this.date <= (this.pauseDate ?? this.wallNow());
   }
 
   /** Rings when the wall clock reaches `date`, or is set back to before `earliest`. */
   setDate(date: number, earliest = -Infinity): void {
-    this.isSet = true;
-    this.date = date;
+    this.isWaiting = true;
+    this.dueDate = date;
     this.earliest = earliest;
     if (this.timer.period) this.service.disarm(this.timer);
     this.timer.period = 0;
-    // A past date means now. Backdated, a chain of them would keep every other timer waiting.
+    // A past date is booked for now, or a chain of past dates would keep every other timer waiting.
     if (this.pausedAt === undefined) this.book(Math.max(date, this.wallNow()));
   }
 
   override set(due: number, now: number, period?: number): void {
     this.unbook();
-    this.date = undefined;
+    this.dueDate = undefined;
     super.set(due, now, period);
   }
 
@@ -48,7 +62,13 @@ export class DateAlarm extends Alarm {
 
   override pause(): void {
     this.unbook();
+    this.pauseDate = this.wallNow();
     super.pause();
+  }
+
+  override resume(): void {
+    this.pauseDate = undefined;
+    super.resume();
   }
 
   override onMove(shift: number): void {
@@ -56,25 +76,29 @@ export class DateAlarm extends Alarm {
     if (this.booking) this.book(this.booking.appointment.date);
   }
 
-  protected override carryOn(now: number): void {
-    if (this.date === undefined) super.carryOn(now);
+  protected override continueWait(now: number): void {
+    if (this.date === undefined) super.continueWait(now);
     else this.setDate(this.date, this.earliest);
   }
 
   protected override ring(): void {
+    if (this.date === undefined) return super.ring();
     if (this.booking && !this.hasCome(this.booking)) return;
-    if (this.date !== undefined) this.due = this.now() - (this.wallNow() - this.date);
     this.unbook();
-    super.ring();
+    const now = this.now();
+    const lateness = this.wallNow() - this.date;
+    this.dueAt = now - lateness;
+    // When the clock was set back, the date has not come, so the time of the last ring stays.
+    super.ring(lateness < 0 ? this.rangAt : now);
   }
 
-  /** Looks at the wall clock. If it is not yet time to ring, the timer is pending again. */
+  /** Checks the wall clock. If it is too early to ring, this arms the timer again. */
   private hasCome({ calendar, appointment }: NonNullable<DateAlarm['booking']>): boolean {
     const { backend } = this.timer;
     const wallNow = this.wallNow();
     if (wallNow < this.earliest) return true;
     const isDue = wallNow >= (this.date as number);
-    // The host backend has found this timer to be on a fake clock, and given it a time of its own.
+    // The backend has found that this timer runs on a fake clock, and has moved the timer to it.
     if (backend !== calendar.backend) {
       if (!isDue) this.book(appointment.date);
       return isDue;
@@ -136,7 +160,7 @@ export function startTimerAt<Args extends unknown[]>(
   args: Args,
 ): number {
   const task = bindArguments(callback, args);
-  const time = toTime(date, 'date');
+  const time = readDate(date, service.backendFor().wallNow(), 'setTimeoutAt(callback, date)');
   service.admit();
   const alarm = new DateAlarm(service, task, () => undefined);
   alarm.setDate(time);

@@ -8,6 +8,8 @@ useVirtualClock();
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
+const NOT_A_DATE = 'TypeError: The result of schedule.nextRun must be a valid Date';
+const NOT_LATER = 'RangeError: schedule.nextRun must give a later date';
 const timeOf = (date) => new Date(date).toISOString().slice(11, 19);
 const record = ({ missed }) =>
   void log.push(timeOf(clock.wallNow()) + (missed ? `+${missed}` : ''));
@@ -95,19 +97,19 @@ describe.each([
 });
 
 test.each([
-  [
-    'an invalid date',
-    () => new Date(NaN),
-    'TypeError: schedule.nextRun must give a valid Date or null',
-  ],
-  ['a string', () => 'tomorrow', 'TypeError: schedule.nextRun must give a valid Date or null'],
-  ['the same date', (after) => after, 'RangeError: schedule.nextRun must give a later date'],
+  ['an invalid date', () => new Date(NaN), NOT_A_DATE],
+  ['a string', () => 'tomorrow', NOT_A_DATE],
+  ['the same date', (after) => after, NOT_LATER],
   ['a throw', () => fail(), 'Error: boom'],
 ])('%s finishes the series with an error', (_, answer, error) => {
   const nextRun = (after) => (after <= START_DATE ? new Date(START_DATE + 1000) : answer(after));
   const handle = interval(record, { nextRun });
   clock.runAll();
-  expect([log, handle.state, uncaught.map(String)]).toEqual([['00:00:01'], 'finished', [error]]);
+  expect([log, handle.state, uncaught.map(String)]).toEqual([
+    ['00:00:01'],
+    'finished',
+    [expect.stringContaining(error)],
+  ]);
 });
 
 describe('controls', () => {
@@ -142,7 +144,7 @@ describe('controls', () => {
     clock.advance(15_000);
     handle.setSchedule(aligned(MINUTE));
     clock.advance(MINUTE);
-    expect(log).toEqual(['00:00:20', '00:01:00', '00:01:15', '00:02:00']);
+    expect(log).toEqual(['00:00:20', '00:01:00', '00:01:10', '00:01:20', '00:02:00']);
   });
 
   test('in delay mode, the dates within a run are left out', async () => {

@@ -36,7 +36,7 @@ test('a past date gives 0 once, in a later task', () => {
   const handle = countdown(record, 0);
   expect([log, handle.state]).toEqual([[], 'running']);
   clock.runAll();
-  handle.setDate(5);
+  handle.setDate(START_DATE - 5);
   clock.runAll();
   expect([log, handle.state]).toEqual([['0@0'], 'finished']);
 });

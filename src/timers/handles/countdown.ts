@@ -4,171 +4,211 @@ import {
   aFunction,
   aPeriod,
   aSignal,
+  aSpan,
+  check,
   checkFunction,
-  checkOptions,
-  toTime,
   type DateInput,
 } from '../../arguments.js';
 import type { Service } from '../../service/service.js';
-import { isActive, type Handle, type TimerState } from './handle.js';
+import { SHORTEST_PERIOD } from '../basic.js';
+import { readDate, readOptions } from '../mistakes.js';
+import type {
+  CountdownDuration,
+  CountdownHandle,
+  CountdownOptions,
+  CountdownSnapshot,
+  CountdownTick,
+} from './countdown-types.js';
+import { isActive } from './handle.js';
 import { Series } from './series.js';
 
-/** Options for `countdown`. */
-export interface CountdownOptions {
-  /** The time left is rounded up to a multiple of this. Default: 1000. */
-  step?: number;
-  /** The clock that the date is on, such as a server's, less the local one. Default: 0. */
-  clockOffset?: number;
-  /** With `false`, the countdown is idle until `start()`. */
-  autostart?: boolean;
-  /** Clears the countdown when it aborts. */
-  signal?: AbortSignal;
-  /** Takes the errors of the callback and the subscribers. Default: uncaught. */
-  onError?: (error: unknown) => void;
+function isDuration(end: DateInput | CountdownDuration): end is CountdownDuration {
+  return typeof end === 'object' && end !== null && 'duration' in end;
 }
 
-/** What a countdown's callback gets. */
-export interface CountdownTick {
-  /** The time left, rounded up to the step. */
-  readonly remaining: number;
-}
-
-/** A countdown as a value. The object is replaced at each tick and each change of state. */
-export interface CountdownSnapshot extends CountdownTick {
-  readonly state: TimerState;
-}
-
-/** What `countdown` returns. A pause keeps the time that is left, and so moves the date. */
-export interface CountdownHandle extends Handle {
-  /** Milliseconds until the date, not rounded. It is 0 once the countdown has ended. */
-  readonly remaining: number;
-  /** Starts it if it is idle or finished, and resumes it if it is paused. */
-  start(): void;
-  /** Makes it idle. Unlike in a pause, the date stays where it is. */
-  stop(): void;
-  /** Moves the date. A finished countdown runs again if that is in the future. */
-  setDate(date: DateInput): void;
-  /** Calls the listener now, and with each new snapshot. Works detached. */
-  readonly subscribe: (listener: (snapshot: CountdownSnapshot) => void) => () => void;
-  /** Works detached. */
-  readonly getSnapshot: () => CountdownSnapshot;
-}
-
-/** Each value is worked out from the wall clock, never from the value before. */
-export class Countdown extends Series<CountdownSnapshot> implements CountdownHandle {
+/** Implements `countdown`. Each value is calculated from the clock, never from the value before. */
+export class Countdown extends Series<CountdownTick, CountdownSnapshot> implements CountdownHandle {
   private readonly step: number;
   private readonly clockOffset: number;
-  /** By the local clock. */
-  private date: number;
-  private wallPausedAt = 0;
-  private value: number;
-  /** Whether the callback has had `value` since the start. */
-  private isTold = false;
+  /** The length that `restart()` repeats. */
+  private duration: number | undefined;
+  /** When the countdown ends, on the clock that `now()` reads. */
+  private endsAt = 0;
+  /** The time left while it stands still: during a pause, and before a duration has started. */
+  private heldTime: number | undefined;
+  /** The rounded time left, as the store shows it. */
+  private shown: number;
+  /** The last value that the callback got since the start. */
+  private delivered: number | undefined;
   private snapshot: CountdownSnapshot | undefined;
 
   constructor(
     service: Service,
-    private readonly callback: (tick: CountdownTick) => unknown,
-    date: DateInput,
-    options: CountdownOptions = {},
+    callback: (tick: CountdownTick) => unknown,
+    end: DateInput | CountdownDuration,
+    givenOptions: CountdownOptions = {},
   ) {
     checkFunction(callback, 'callback');
-    const time = toEnd(date);
-    checkOptions(options, {
+    const options = readOptions(givenOptions, {
       step: aPeriod,
       clockOffset: aFiniteNumber,
       autostart: aBoolean,
       signal: aSignal,
       onError: aFunction,
     });
-    super(service, options);
+    super(service, callback, options);
     this.step = options.step ?? 1000;
     this.clockOffset = options.clockOffset ?? 0;
-    this.date = time - this.clockOffset;
-    this.value = this.rounded();
+    if (isDuration(end)) {
+      const extra = Object.keys(end).find((key) => key !== 'duration');
+      if (extra)
+        throw new TypeError(`${extra} cannot go with duration; options are the third argument`);
+      this.setDuration(end.duration);
+    } else {
+      this.endsAt = this.readEnd(end, 'countdown(callback, date)');
+    }
+    this.shown = this.rounded();
     if (options.autostart !== false) this.begin();
   }
 
   override get remaining(): number {
     const { state } = this;
     if (state === 'finished' || state === 'cleared') return 0;
-    return Math.max(0, this.date - (state === 'paused' ? this.wallPausedAt : this.alarm.wallNow()));
+    return this.heldTime ?? Math.max(0, this.endsAt - this.now());
+  }
+
+  get date(): number {
+    return this.heldTime === undefined ? this.endsAt : this.now() + this.heldTime;
+  }
+
+  override start(): void {
+    if (this.current !== 'finished' || this.endsAt > this.now()) super.start();
   }
 
   override pause(): void {
-    if (this.current === 'running') this.wallPausedAt = this.alarm.wallNow();
+    if (this.current !== 'running') return;
+    this.heldTime = this.remaining;
+    this.shown = this.rounded();
     super.pause();
   }
 
+  override stop(): void {
+    if (!isActive(this.current)) return;
+    this.heldTime = this.duration;
+    this.shown = this.rounded();
+    super.stop();
+  }
+
+  restart(duration = this.duration): void {
+    if (duration === undefined) return this.start();
+    if (this.state === 'cleared') return;
+    const wasPaused = this.current === 'paused';
+    this.setDuration(duration);
+    this.begin();
+    if (wasPaused && this.current === 'paused') this.start();
+  }
+
   setDate(date: DateInput): void {
-    this.date = toEnd(date) - this.clockOffset;
-    this.wallPausedAt = this.alarm.wallNow();
-    if (isActive(this.current)) {
-      this.lookSoon();
+    const endsAt = this.readEnd(date, 'setDate(date)');
+    if (this.state === 'cleared') return;
+    this.endsAt = endsAt;
+    this.heldTime = this.current === 'paused' ? Math.max(0, endsAt - this.now()) : undefined;
+    if (this.current === 'running') {
+      this.wakeSoon();
     } else if (this.current === 'finished') {
-      if (this.date > this.alarm.wallNow()) this.begin();
-    } else if (this.current === 'idle') {
-      this.value = this.rounded();
-      this.notify();
+      this.start();
+    } else {
+      this.show();
     }
   }
 
   readonly getSnapshot = (): CountdownSnapshot => {
-    const { state, value } = this;
-    if (this.snapshot?.state !== state || this.snapshot.remaining !== value) {
-      this.snapshot = { state, remaining: value };
+    const { state, shown } = this;
+    if (this.snapshot?.state !== state || this.snapshot.remaining !== shown) {
+      this.snapshot = { state, remaining: shown };
     }
     return this.snapshot;
   };
 
-  protected begin(): void {
-    if (!this.activate()) return;
-    this.isTold = false;
-    this.lookSoon();
-    this.wallPausedAt = this.alarm.wallNow();
-    this.value = this.rounded();
-    this.notify();
+  /** Returns the time on the clock that the date is on. The countdown reads no other clock. */
+  protected now(): number {
+    return this.alarm.wallNow() + this.clockOffset;
   }
 
-  protected override carryOn(): void {
-    this.date += this.alarm.wallNow() - this.wallPausedAt;
+  /** Sets the alarm for when `now()` reaches `time`, or is set back to before `earliest`. */
+  protected wakeAt(time: number, earliest: number): void {
+    this.alarm.setDate(time - this.clockOffset, earliest - this.clockOffset);
+  }
+
+  protected begin(): void {
+    if (!this.activate()) return;
+    // Starting can move the alarm to another clock, so this comes before `now()` is read.
+    this.alarm.rebind();
+    this.letTimeRun();
+    if (this.current === 'paused') this.heldTime = this.remaining;
+    // A callback that restarts its countdown at the same value would otherwise never let time pass.
+    const isRepeat = this.delivery.isBusy && this.delivered === this.rounded();
+    this.delivered = undefined;
+    this.wakeSoon(isRepeat ? SHORTEST_PERIOD : 0);
+    this.show();
+  }
+
+  protected override continueWait(): void {
     this.alarm.cancel();
-    super.carryOn();
-    this.lookSoon();
+    super.continueWait();
+    this.wakeSoon();
+    this.letTimeRun();
   }
 
   protected wake(): void {
     const remaining = this.rounded();
-    const isNews = !this.isTold || remaining !== this.value;
-    this.value = remaining;
-    this.isTold = true;
-    // All is in order before the call, so that the callback may use any control.
+    const isNew = remaining !== this.delivered;
+    this.shown = remaining;
+    this.delivered = remaining;
+    // The next wait is set before the callback runs, so that the callback can use any control.
     if (remaining) this.waitForChange();
     else this.halt('finished');
-    if (isNews) void this.call(this.callback, { remaining });
-    this.notify();
+    if (isNew) this.delivery.deliver({ remaining });
+    else this.notify();
   }
 
-  /** Rings when the value falls, or when the clock is set back so far that it rises. */
-  private waitForChange(): void {
-    const { alarm, date, step, value } = this;
-    // With a step that has a fraction, rounding could put the change in the past, and so spin.
-    const change = Math.max(date - value + step, Math.min(alarm.wallNow() + 1, date));
-    alarm.setDate(change, date - value);
-  }
-
-  private lookSoon(): void {
+  /** Sets the alarm to read the clock again in a later task. */
+  protected wakeSoon(delay = 0): void {
     const now = this.alarm.rebind();
-    this.alarm.set(now, now);
+    this.alarm.set(now + delay, now);
+  }
+
+  /** Wakes when the value falls, or when the clock is set back so far that the value rises. */
+  private waitForChange(): void {
+    const { endsAt, step, shown } = this;
+    // With a fractional step, rounding could put the change in the past and cause an endless loop.
+    const change = Math.max(endsAt - shown + step, Math.min(this.now() + 1, endsAt));
+    this.wakeAt(change, endsAt - shown);
+  }
+
+  private setDuration(duration: number): void {
+    check(duration, 'duration', aSpan);
+    this.duration = duration;
+    this.heldTime = duration;
+  }
+
+  private letTimeRun(): void {
+    this.endsAt = this.date;
+    this.heldTime = undefined;
+  }
+
+  private show(): void {
+    this.shown = this.rounded();
+    this.notify();
   }
 
   private rounded(): number {
     return Math.ceil(this.remaining / this.step) * this.step;
   }
-}
 
-function toEnd(date: DateInput): number {
-  const time = toTime(date, 'date');
-  if (!Number.isFinite(time)) throw new RangeError('date must be finite');
-  return time;
+  private readEnd(date: DateInput, usage: string): number {
+    const time = readDate(date, this.alarm.wallNow(), usage);
+    if (!Number.isFinite(time)) throw new RangeError('date must be finite');
+    return time;
+  }
 }

@@ -1,15 +1,16 @@
 import { BaseHandle, isActive, type Handle, type Watcher } from './handle.js';
 
-/** What `group` returns. Its state is `'running'`, `'paused'` or `'cleared'`. */
+/** The handle that `group` returns. Its state is `'running'`, `'paused'` or `'cleared'`. */
 export interface Group extends Handle {
   /** The number of members that are running or paused. */
   readonly size: number;
   /**
-   * Takes in a timeout, an interval or another group, and returns it. A member that is added or
-   * started while the group is paused is paused too; once the group is cleared, it is cleared.
+   * Adds a timeout, interval, countdown or another group, and returns it. A member that is added
+   * or started while the group is paused is paused too. If the group has been cleared, the member
+   * is cleared.
    */
   add<Member extends Handle>(member: Member): Member;
-  /** Lets a member go, as it is. */
+  /** Removes a member from the group, without changing the member's state. */
   delete(member: Handle): void;
 }
 
@@ -18,7 +19,7 @@ function asMember(member: Handle): BaseHandle {
   if (typeof member === 'object' && member !== null && 'watchers' in member) {
     return member as BaseHandle;
   }
-  throw new TypeError('member must be a handle from timeout(), interval() or group()');
+  throw new TypeError('member must be a handle from timeout(), interval(), countdown() or group()');
 }
 
 /** Not `instanceof`, as above. */
@@ -59,7 +60,8 @@ class HandleGroup extends BaseHandle implements Group {
     if (this.isWithin(handle)) throw new TypeError('member must not contain this group');
     handle.watchers ??= new Set();
     handle.watchers.add(this.track);
-    this.track(handle);
+    if (this.current === 'cleared') handle.clear();
+    else this.track(handle);
     return member;
   }
 
@@ -81,7 +83,7 @@ class HandleGroup extends BaseHandle implements Group {
     this.apply('cleared');
   }
 
-  /** Changes this group alone, and gives the members that are to follow it. */
+  /** Changes the state of this group only, and returns the members that must change with it. */
   changeTo(state: GroupState): BaseHandle[] {
     if (this.current === 'cleared' || (state === 'running' && this.current === state)) return [];
     this.current = state;
@@ -90,7 +92,7 @@ class HandleGroup extends BaseHandle implements Group {
   }
 
   private isWithin(handle: BaseHandle): boolean {
-    // A group that nothing holds is within no other, however large that is.
+    // A group that is a member of nothing cannot be inside `handle`, so the search can be skipped.
     if (!this.watchers?.size) return handle === this;
     const reached = new Set([handle]);
     for (const next of reached) {
@@ -113,7 +115,7 @@ class HandleGroup extends BaseHandle implements Group {
       try {
         member[CONTROLS[state]]();
       } catch (error) {
-        // A member that its service refuses, as at `maxTimers`, holds up no other.
+        // One member may fail to resume, for example at `maxTimers`. The others must still do so.
         errors.push(error);
       }
     }
@@ -122,7 +124,7 @@ class HandleGroup extends BaseHandle implements Group {
 }
 
 /**
- * Makes a group, which pauses, resumes and clears its members together.
+ * Creates a group, which pauses, resumes and clears its members together.
  *
  * @example
  * const game = group();

@@ -3,29 +3,42 @@ import type { Service } from '../../service/service.js';
 import type { Alarm } from '../alarms/alarm.js';
 
 /**
- * `'idle'` is an interval that is stopped or not yet started. `'finished'` is a timeout that has
- * fired, or an interval whose schedule has ended. Only `'cleared'` is final.
+ * The state of a handle.
+ *
+ * - `'idle'`: an interval or countdown has been stopped, or has not started yet.
+ * - `'running'` and `'paused'`: the handle has more to do.
+ * - `'finished'`: a timeout has fired, a schedule has ended, or a countdown has reached 0.
+ * - `'cleared'`: the handle has been cancelled. This is the only state that is final.
  */
 export type TimerState = 'idle' | 'running' | 'paused' | 'finished' | 'cleared';
 
-/** What timeouts, intervals and groups have in common. A control that does not apply does nothing. */
+/**
+ * The members that timeouts, intervals, countdowns and groups have in common. You can call any
+ * method in any state. A method that does not apply in the current state does nothing.
+ */
 export interface Handle extends Disposable {
+  /** The current state of the handle. */
   readonly state: TimerState;
-  /** Stops the clock for this handle, keeping the time that is left. */
+  /** Pauses the handle, and remembers how much time is left. */
   pause(): void;
+  /** Continues after `pause()`. */
   resume(): void;
-  /** Ends it for good. `Symbol.dispose` does the same. */
+  /** Cancels the handle permanently. A `using` declaration does the same at the end of its block. */
   clear(): void;
 }
 
+/** Whether a handle in this state has more to do. */
 export function isActive(state: TimerState): boolean {
   return state === 'running' || state === 'paused';
 }
 
-/** A subscriber, or a group that holds the handle. */
+/**
+ * Tells a group that one of its members has changed. The group may come from another copy or an
+ * earlier release of this package, so this shape and the name `watchers` must not change.
+ */
 export type Watcher = ((handle: BaseHandle) => void) & { group?: BaseHandle };
 
-/** Holds the state, and tells watchers of each change. */
+/** Holds the state of a handle, and reports each change to the groups that the handle is in. */
 export abstract class BaseHandle implements Handle {
   watchers: Set<Watcher> | undefined = undefined;
   protected current: TimerState = 'idle';
@@ -42,7 +55,7 @@ export abstract class BaseHandle implements Handle {
     this.clear();
   }
 
-  /** A watcher may call any control, so this is the last step of each. */
+  /** Reports a change. This runs code that may call any control, so it is a control's last step. */
   protected notify(): void {
     if (this.watchers) for (const watcher of [...this.watchers]) watcher(this);
   }
@@ -51,8 +64,8 @@ export abstract class BaseHandle implements Handle {
 type AlarmClass<Kind> = new (service: Service, onRing: () => void, onEnd: () => void) => Kind;
 
 /**
- * A handle around one alarm. While it is running or paused, its service and its signal hold it,
- * whether or not a timer is pending. Otherwise nothing does, and it can be collected.
+ * A handle that owns one alarm. While the handle is running or paused, its service and its signal
+ * keep it alive, even if no timer is pending. In other states it can be garbage collected.
  */
 export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle {
   protected readonly alarm: Kind;
@@ -67,6 +80,7 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
     this.alarm = new alarmClass(service, () => this.wake(), this.end);
   }
 
+  /** Called when the alarm rings. */
   protected abstract wake(): void;
 
   get remaining(): number {
@@ -84,7 +98,7 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
     if (this.current !== 'paused') return;
     this.service.admit();
     this.become('running');
-    this.carryOn();
+    this.continueWait();
     this.notify();
   }
 
@@ -92,8 +106,8 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
     if (this.current !== 'cleared') this.halt('cleared');
   }
 
-  /** Takes up what a pause broke off. */
-  protected carryOn(): void {
+  /** Continues the wait that a pause interrupted. */
+  protected continueWait(): void {
     this.alarm.resume();
   }
 
@@ -105,7 +119,7 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
     this.notify();
   }
 
-  /** Brings an idle or finished handle to life. Returns false if it has ended for good. */
+  /** Makes an idle or finished handle active. Returns false if the handle has been cleared. */
   protected activate(): boolean {
     if (this.signal?.aborted || this.isInGroupThatIs('cleared')) this.clear();
     if (this.current === 'cleared') return false;
@@ -121,7 +135,7 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
     return [...(this.watchers ?? [])].some(({ group }) => group?.state === state);
   }
 
-  /** Whether an abort must be heard at once. */
+  /** Whether the handle must react to an abort as soon as it happens. */
   protected needsSignal(): boolean {
     return isActive(this.current);
   }

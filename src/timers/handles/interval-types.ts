@@ -1,65 +1,89 @@
-import type { Handle, TimerState } from './handle.js';
 import type { Schedule, Tick } from '../schedules/schedule.js';
+import type { Handle, TimerState } from './handle.js';
 
 /** Options for `interval`. */
 export interface IntervalOptions {
   /**
-   * `'rate'` (default) counts each wait from the time the last tick was due, so nothing drifts.
-   * `'delay'` counts it from when the last run settled, so async runs never overlap.
+   * Where each wait is counted from. With `'rate'` (the default) it is counted from when the last
+   * tick was due, so the interval never drifts. With `'delay'` it is counted from when the last run
+   * ended, so async runs never overlap.
    */
   mode?: 'rate' | 'delay';
-  /** After a stall in rate mode, `'skip'` (default) merges the overdue ticks; `'burst'` runs them. */
+  /**
+   * What happens in rate mode when several ticks are overdue. `'skip'` (the default) merges them
+   * into one tick. `'burst'` runs them one after another.
+   */
   missed?: 'skip' | 'burst';
   /** The most ticks in one burst. The last of them merges any that are left. Default: 100. */
   maxBurst?: number;
-  /** Adds a tick at the start. It runs in a later task, like every other. */
+  /** Adds a tick at the start. Like every tick, it runs asynchronously. */
   immediate?: boolean;
-  /** With `false`, the interval is idle until `start()`. */
+  /** Set this to `false` to keep the interval idle until you call `start()`. */
   autostart?: boolean;
-  /** Clears the interval when it aborts. */
+  /** Aborting this signal clears the interval. */
   signal?: AbortSignal;
-  /** Takes the errors of the callback, the schedule and the subscribers. Default: uncaught. */
+  /**
+   * Receives whatever the callback, a subscriber or the schedule throws or rejects with. Without
+   * this option, those errors are reported as uncaught.
+   */
   onError?: (error: unknown) => void;
 }
 
-/** An interval as a value. The object is replaced at each tick and each change of state. */
+/** The state of an interval as an immutable value. Each tick and change of state makes a new one. */
 export interface IntervalSnapshot {
+  /** The state of the interval. */
   readonly state: TimerState;
   /** The number of ticks since the start. */
   readonly count: number;
-  /** The latest tick. */
+  /** The latest tick, or `undefined` before the first. */
   readonly tick: Tick | undefined;
 }
 
-/** Figures since the start, all 0 before the first tick. Lateness is in milliseconds. */
+/** How punctual an interval has been since it started. All values are 0 before the first tick. */
 export interface IntervalStatistics {
+  /** The number of ticks that have run. */
   readonly count: number;
+  /** The number of ticks that were merged into others. */
   readonly missed: number;
+  /** The smallest lateness of any tick, in milliseconds. */
   readonly minLateness: number;
+  /** The largest lateness of any tick, in milliseconds. */
   readonly maxLateness: number;
+  /** The average lateness of the ticks, in milliseconds. */
   readonly meanLateness: number;
 }
 
-/** What `interval` returns. `for await` starts it if it is idle; leaving the loop stops it. */
+/**
+ * The handle that `interval` returns. You can also read its ticks with `for await`. The loop starts
+ * an idle interval, and leaving the loop stops the interval.
+ */
 export interface IntervalHandle extends Handle, AsyncIterable<Tick> {
-  /** Milliseconds until the next tick, or 0 when none is planned. */
+  /** The milliseconds until the next tick, or 0 if no tick is planned. */
   readonly remaining: number;
+  /** How many ticks have run since the start, and how late they were. */
   readonly statistics: IntervalStatistics;
-  /** Starts from the beginning if it is idle or finished, and resumes if it is paused. */
+  /** Starts an idle or finished interval from the beginning, or resumes a paused one. */
   start(): void;
-  /** Makes it idle. Unlike after `clear()`, it can start again. */
+  /** Stops the interval. Unlike after `clear()`, you can start it again. */
   stop(): void;
-  /** Takes the count, the statistics and the schedule back to the beginning. */
+  /**
+   * Takes the count, the statistics and the schedule back to the beginning. A finished interval
+   * runs again. An idle or paused interval keeps its state.
+   */
   reset(): void;
   /**
-   * Moves the next tick to `delay` ms from now; the later ones follow from there. The default is
-   * the length of the latest wait. It starts an interval that is idle or finished.
+   * Moves the next tick to `delay` milliseconds from now. Later ticks follow the schedule from
+   * there. Without an argument, the current wait starts again, and a schedule of dates is left as
+   * it is. This method also starts an interval that is idle or finished.
    */
   reschedule(delay?: number): void;
-  /** Changes the schedule. Time already waited counts toward its first delay. */
+  /** Replaces the schedule. The time that has already been waited counts toward its first delay. */
   setSchedule(schedule: Schedule): void;
-  /** Calls the listener now, and with each new snapshot. Works detached. */
+  /**
+   * Calls `listener` now, and again with each new snapshot. Returns a function that unsubscribes.
+   * You can pass this function around without binding it.
+   */
   readonly subscribe: (listener: (snapshot: IntervalSnapshot) => void) => () => void;
-  /** Works detached. */
+  /** Returns the current snapshot. You can pass this function around without binding it. */
   readonly getSnapshot: () => IntervalSnapshot;
 }

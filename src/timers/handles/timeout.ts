@@ -9,34 +9,40 @@ import {
 } from '../../arguments.js';
 import type { Service } from '../../service/service.js';
 import { Alarm } from '../alarms/alarm.js';
+import { readDelay, readOptions } from '../mistakes.js';
 import { isActive, TimerHandle, type Handle } from './handle.js';
 
-/** Keeps a timeout from firing the moment a machine wakes, before its network is back. */
+/** Stops a timeout from firing the moment a computer wakes up, before its network is back. */
 export interface SleepGuard {
-  /** The most lateness, by the wall clock, with which the timeout still fires. Default: 1000. */
+  /** If the timeout is more than this many milliseconds late, it waits again. Default: 1000. */
   maxLag?: number;
-  /** Gives the new wait, which is guarded too. Default: the same delay again. */
+  /**
+   * Returns how long to wait again, given the timeout's delay and how late it is. The new wait is
+   * guarded too. By default the timeout waits for its whole delay again.
+   */
   wait?: (delay: number, lag: number) => number;
 }
 
 /** Options for `timeout`. */
 export interface TimeoutOptions {
-  /** Clears the timeout when it aborts. */
+  /** Aborting this signal clears the timeout. */
   signal?: AbortSignal;
+  /** Makes the timeout wait again, instead of firing, if the computer slept past its deadline. */
   sleepGuard?: SleepGuard;
 }
 
-/** What `timeout` returns. */
+/** The handle that `timeout` returns. */
 export interface TimeoutHandle extends Handle {
-  /** Milliseconds until it fires, or 0 when nothing is to come. */
+  /** The milliseconds until the timeout fires. It is 0 once the timeout has fired or been cleared. */
   readonly remaining: number;
   /**
-   * Fires `delay` ms from now instead, or once more if it has fired. The default is the last delay
-   * given. A paused timeout stays paused, with that time left.
+   * Makes the timeout fire `delay` milliseconds from now, even if it has already fired. Without an
+   * argument, the most recent delay is used. A paused timeout stays paused, with that time left.
    */
   reschedule(delay?: number): void;
 }
 
+/** Implements `timeout`. */
 export class Timeout extends TimerHandle implements TimeoutHandle {
   private readonly guard: SleepGuard | undefined;
   private delay = 0;
@@ -49,18 +55,17 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
     options: TimeoutOptions = {},
   ) {
     checkFunction(callback, 'callback');
-    checkOptions(options, { signal: aSignal, sleepGuard: anObject });
-    const { signal, sleepGuard } = options;
+    const { signal, sleepGuard } = readOptions(options, { signal: aSignal, sleepGuard: anObject });
     if (sleepGuard) {
       checkOptions(sleepGuard, { maxLag: aDuration, wait: aFunction }, 'options.sleepGuard');
     }
     super(service, signal, Alarm);
     this.guard = sleepGuard;
-    this.reschedule(delay);
+    this.reschedule(readDelay(delay, 'timeout(callback, delay, options)'));
   }
 
   reschedule(delay = this.delay): void {
-    this.delay = toDelay(delay);
+    this.delay = readDelay(delay, 'reschedule(delay)');
     if (isActive(this.current)) {
       this.waitFor(this.delay, this.alarm.rebind());
     } else if (this.activate()) {
@@ -69,8 +74,8 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
     }
   }
 
-  protected override carryOn(): void {
-    super.carryOn();
+  protected override continueWait(): void {
+    super.continueWait();
     this.noteWallDeadline();
   }
 
@@ -87,23 +92,19 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
   }
 
   private noteWallDeadline(): void {
-    if (this.guard) this.wallDeadline = this.wallNow() + this.remaining;
+    if (this.guard) this.wallDeadline = this.alarm.wallNow() + this.remaining;
   }
 
   private waitsAgain({ maxLag = 1000, wait = (delay) => delay }: SleepGuard): boolean {
-    const lag = this.wallNow() - this.wallDeadline;
+    const lag = this.alarm.wallNow() - this.wallDeadline;
     if (lag <= maxLag) return false;
     let next = this.delay;
     try {
       next = toDelay(wait(this.delay, lag));
     } finally {
-      // If `wait` throws, the timeout is not lost. If it clears the timeout, that holds.
-      if (isActive(this.current)) this.waitFor(next, this.alarm.now());
+      // The timeout survives an error in `wait`, but a `clear()` or `reschedule()` in there wins.
+      if (isActive(this.current) && !this.alarm.isSet) this.waitFor(next, this.alarm.now());
     }
     return true;
-  }
-
-  private wallNow(): number {
-    return this.alarm.timer.backend.wallNow();
   }
 }

@@ -1,65 +1,75 @@
-import { timeOf } from '../../arguments.js';
-import type { DateSchedule, Step, Timetable } from './schedule.js';
+import { toTime } from '../../arguments.js';
+import type { DateInputSchedule } from './schedule.js';
+import type { End, Progress, Timetable } from './timetable.js';
 
-/** After this many dates the series goes on from the present. A cron pattern is slow to ask. */
-const MOST_SKIPPED = 1000;
-/** A clock that is set back by no more than this has been corrected, and repeats no tick. */
+/** After this many missed dates the series continues from now, because cron patterns are slow. */
+const MOST_MISSED = 1000;
+/** A clock that is set back by no more than this has only been corrected, and repeats no tick. */
 const CORRECTION = 10_000;
+/** Enough to get through the longest repeated hour, which lasts two, at one date a second. */
+const MOST_EARLY_ANSWERS = 7200;
 
-/** Follows a schedule of dates. */
-export function createDateTimetable(schedule: DateSchedule, wallNow: () => number): Timetable {
-  /** Every date up to this one has been run, merged or passed over. */
-  let position = -Infinity;
-  /** The schedule's answer for `position`, once it has been asked. */
-  let upcoming: Step | undefined;
+/** Asks the schedule once. Returns `undefined` at the end of the schedule. */
+function askOnce(schedule: DateInputSchedule, after: number): number | undefined {
+  const answer = schedule.nextRun(new Date(after));
+  if (answer === null || answer === undefined) return undefined;
+  return toTime(answer, 'The result of schedule.nextRun');
+}
 
-  function ask(): Step {
-    try {
-      const answer = schedule.nextRun(new Date(position));
-      if (answer === null || answer === undefined) return {};
-      const date = timeOf(answer);
-      if (Number.isNaN(date))
-        throw new TypeError('schedule.nextRun must give a valid Date or null');
-      if (date <= position) throw new RangeError('schedule.nextRun must give a later date');
-      return { date, earliest: position - CORRECTION };
-    } catch (error) {
-      return { error };
+/**
+ * Returns the schedule's first date after `after`.
+ *
+ * When daylight saving time ends, an hour of local time happens twice. Asked during the second,
+ * croner 8 to 10 answer with a date in the first. Following such answers leads past `after`.
+ */
+function ask(schedule: DateInputSchedule, after: number): number | End {
+  try {
+    let date = askOnce(schedule, after);
+    for (let tries = 0; date !== undefined && date <= after; tries++) {
+      const earlyDate = date;
+      date = askOnce(schedule, earlyDate);
+      if (tries === MOST_EARLY_ANSWERS || (date !== undefined && date <= earlyDate)) {
+        throw new RangeError('schedule.nextRun must give a later date than the one it is given');
+      }
     }
+    return date ?? {};
+  } catch (error) {
+    return { error };
   }
+}
 
-  function moveTo(date: number): void {
-    position = date;
-    upcoming = undefined;
-  }
+/** Creates the timetable for a schedule of dates. */
+export function createDateTimetable(schedule: DateInputSchedule): Timetable {
+  /** `overdue` looks one date ahead, and `next` then asks the same question. */
+  let latest: { after: number; answer: number | End } | undefined;
 
-  /** Moves on to the upcoming date, if it has come by `time`. */
-  function pass(time: number): boolean {
-    upcoming ??= ask();
-    if (typeof upcoming !== 'object' || !('date' in upcoming) || upcoming.date > time) return false;
-    moveTo(upcoming.date);
-    return true;
+  function dateAfter(after: number, pauses: Progress['pauses']): number | End {
+    if (latest?.after !== after) latest = { after, answer: ask(schedule, after) };
+    const { answer } = latest;
+    if (typeof answer !== 'number') return answer;
+    const pause = pauses.find(({ from, to }) => answer > from && answer <= to);
+    return pause ? dateAfter(pause.to, pauses) : answer;
   }
 
   return {
-    next(_tick, isFromNow) {
-      const now = Math.floor(wallNow());
-      if (now < position - CORRECTION || (isFromNow && now > position)) moveTo(now);
-      upcoming ??= ask();
-      return upcoming;
+    period: 0,
+    followsWallClock: true,
+
+    next(progress, _tick, wallNow) {
+      const isSetBack = wallNow < progress.date - CORRECTION;
+      const after = isSetBack ? Math.floor(wallNow) : progress.date;
+      const date = dateAfter(after, progress.pauses);
+      return typeof date === 'number' ? { date, earliest: after - CORRECTION } : date;
     },
 
-    ring() {
-      // After `setSchedule`, the tick may be for a date of the schedule before.
-      if (upcoming) pass(Infinity);
-      else moveTo(Math.floor(wallNow()));
-    },
-
-    skip() {
-      const now = Math.floor(wallNow());
-      let missed = 0;
-      while (missed < MOST_SKIPPED && pass(now)) missed++;
-      if (missed === MOST_SKIPPED) moveTo(now);
-      return { missed, span: 0 };
+    overdue(progress, tick, wallNow) {
+      let last = progress.date;
+      for (let missed = 0; missed < MOST_MISSED; missed++) {
+        const date = dateAfter(last, progress.pauses);
+        if (typeof date !== 'number' || date > wallNow) return { missed, span: last - tick.date };
+        last = date;
+      }
+      return { missed: MOST_MISSED, span: Math.floor(wallNow) - tick.date };
     },
   };
 }

@@ -1,74 +1,95 @@
 import { hasMethods } from '../../arguments.js';
 import { SHORTEST_PERIOD } from '../basic.js';
-import type { DateSchedule, Schedule, Step, Tick, Timetable } from './schedule.js';
+import type { Schedule, Tick } from './schedule.js';
+import { NONE_OVERDUE, type Overdue, type Step, type Timetable } from './timetable.js';
 
-/** After this many due times, a list or a function is followed from the present instead. */
-const MOST_SKIPPED = 10_000;
-/** Lateness from which a function is asked before the callback, to find the missed ticks. */
+/** A schedule that is a function. */
+type DelayFunction = Extract<Schedule, (tick: Tick) => unknown>;
+
+/** After this many missed ticks, a list or a function continues from now. */
+const MOST_MISSED = 10_000;
+/** When a tick is this late, a function is asked before the callback, to count the missed ticks. */
 const STALL = 50;
 
+/** Checks a delay that a schedule gave. Only the wait before the first tick may be under 1 ms. */
+function toStep(value: unknown, tick: Tick): Step {
+  if (typeof value === 'number' && value >= 0) {
+    return tick.count ? Math.max(value, SHORTEST_PERIOD) : value;
+  }
+  const error =
+    typeof value === 'number'
+      ? new RangeError(`schedule gave ${value}; a delay must be 0 or more`)
+      : new TypeError(`schedule gave a value of type ${typeof value}; a delay must be a number`);
+  return { error };
+}
+
+function overdueByPeriod(period: number, lateness: number): Overdue {
+  if (lateness < period) return NONE_OVERDUE;
+  const missed = Math.floor(lateness / period);
+  return { missed, span: missed * period };
+}
+
 /**
- * Follows a period, a list or a function.
- *
- * A late tick must tell how many others it stands for, so `skip` reads ahead until a wait ends in
- * the future. That wait is kept for `next`, so no answer is asked for twice.
+ * Reads delays until one ends in the future. In this picture two ticks were missed, and the span
+ * is d1 + d2.
  *
  *     due        +d1       +d2            now      +d3
- *      |──────────|─────────|──────────────·────────|        missed 2, span d1 + d2, d3 is kept
+ *      |──────────|─────────|──────────────·────────|
  */
-export function createDelayTimetable(schedule: Exclude<Schedule, DateSchedule>): Timetable {
+function overdueByReading(lateness: number, read: (missed: number) => unknown): Overdue {
+  let span = 0;
+  for (let missed = 0; missed < MOST_MISSED; missed++) {
+    const delay = read(missed);
+    if (typeof delay !== 'number' || span + delay > lateness) return { missed, span };
+    span += delay;
+  }
+  return { missed: MOST_MISSED, span: lateness };
+}
+
+/** Creates the timetable for a fixed period. */
+export function createPeriodTimetable(delay: number): Timetable {
+  const period = Math.max(delay, SHORTEST_PERIOD);
+  return {
+    period,
+    followsWallClock: false,
+    next: (_progress, tick) => toStep(delay, tick),
+    overdue: (_progress, tick) => overdueByPeriod(period, tick.lateness),
+  };
+}
+
+/** Creates the timetable for an iterable of delays. */
+export function createListTimetable(list: Iterable<number>): Timetable {
   let iterator: Iterator<number, unknown> | undefined;
-  let upcoming: Step | Promise<Step> | undefined;
-  let lastDelay = SHORTEST_PERIOD;
-  let isAsync = false;
+  /** An iterator gives each value only once, so the latest is kept until it has been used. */
+  let latest: { index: number; step: Step } | undefined;
   let isReading = false;
   let closeAfterReading: (() => void) | undefined;
 
-  function toStep(value: unknown, tick: Tick): Step {
-    if (typeof value === 'number' && value >= 0) {
-      lastDelay = Math.max(value, SHORTEST_PERIOD);
-      return tick.count ? lastDelay : value;
-    }
-    const error =
-      typeof value === 'number'
-        ? new RangeError(`schedule gave ${value}; a delay must be 0 or more`)
-        : new TypeError(`schedule gave a value of type ${typeof value}; a delay must be a number`);
-    return { error };
-  }
-
-  function read(list: Iterable<number>, tick: Tick): Step {
+  function read(tick: Tick): Step {
     isReading = true;
     try {
       iterator ??= list[Symbol.iterator]();
       const { done, value } = iterator.next();
       return done ? {} : toStep(value, tick);
+    } catch (error) {
+      return { error };
     } finally {
       isReading = false;
       closeAfterReading?.();
     }
   }
 
-  function ask(tick: Tick): Step | Promise<Step> {
-    const readAnswer = (value: unknown): Step =>
-      value === undefined || value === null ? {} : toStep(value, tick);
-    try {
-      if (typeof schedule === 'number') return toStep(schedule, tick);
-      if (typeof schedule !== 'function') return read(schedule, tick);
-      const answer = schedule(tick);
-      isAsync = hasMethods(answer, 'then');
-      if (!isAsync) return readAnswer(answer);
-      return Promise.resolve(answer).then(readAnswer, (error: unknown) => ({ error }));
-    } catch (error) {
-      return { error };
-    }
+  function stepAt(index: number, tick: Tick): Step {
+    if (!latest || latest.index < index) latest = { index, step: read(tick) };
+    return latest.step;
   }
 
   function close(onError: (error: unknown) => void): void {
     // A generator cannot be closed from inside itself.
     closeAfterReading = isReading ? () => close(onError) : undefined;
     if (isReading) return;
-    // A generator object may have been read before a restart, though not since.
-    const open = iterator ?? (hasMethods(schedule, 'next') ? schedule : undefined);
+    // A generator object may have been read before a restart, by an earlier timetable.
+    const open = iterator ?? (hasMethods(list, 'next') ? list : undefined);
     try {
       (open as Iterator<number> | undefined)?.return?.();
     } catch (error) {
@@ -77,38 +98,57 @@ export function createDelayTimetable(schedule: Exclude<Schedule, DateSchedule>):
   }
 
   return {
+    period: 0,
+    followsWallClock: false,
     close,
+    next: ({ used }, tick) => stepAt(used, tick),
+    overdue: ({ used }, tick) =>
+      tick.lateness < SHORTEST_PERIOD
+        ? NONE_OVERDUE
+        : overdueByReading(tick.lateness, (missed) => stepAt(used + missed, tick)),
+  };
+}
 
-    next(tick) {
-      const step = upcoming ?? ask(tick);
-      upcoming = undefined;
-      return step;
-    },
+/** Creates the timetable for a function that returns delays. */
+export function createFunctionTimetable(getDelay: DelayFunction): Timetable {
+  /** `overdue` looks one delay ahead, and `next` then asks the same question. */
+  let latest: { index: number; count: number; step: Step | Promise<Step> } | undefined;
 
-    skip(tick) {
+  function ask(tick: Tick): Step | Promise<Step> {
+    const readAnswer = (value: unknown): Step =>
+      value === undefined || value === null ? {} : toStep(value, tick);
+    try {
+      const answer = getDelay(tick);
+      if (!hasMethods(answer, 'then')) return readAnswer(answer);
+      return Promise.resolve(answer).then(readAnswer, (error: unknown) => ({ error }));
+    } catch (error) {
+      return { error };
+    }
+  }
+
+  function stepAt(index: number, tick: Tick): Step | Promise<Step> {
+    const { count } = tick;
+    if (latest?.index !== index || latest.count !== count) {
+      latest = { index, count, step: ask(tick) };
+    }
+    return latest.step;
+  }
+
+  return {
+    period: 0,
+    followsWallClock: false,
+    next: ({ used }, tick) => stepAt(used, tick),
+
+    overdue({ used, delay }, tick) {
       const { lateness } = tick;
-      // A late tick cannot wait for an async function, so its last delay stands in as a period.
-      if (typeof schedule === 'number' || isAsync) {
-        const period =
-          typeof schedule === 'number' ? Math.max(schedule, SHORTEST_PERIOD) : lastDelay;
-        const missed = Math.floor(lateness / period);
-        return { missed, span: missed && missed * period };
+      const lastDelay = Math.max(delay ?? 0, SHORTEST_PERIOD);
+      // A late tick cannot wait for an async function, so the last delay is taken as the period.
+      if (latest?.step instanceof Promise) {
+        return delay === undefined ? NONE_OVERDUE : overdueByPeriod(lastDelay, lateness);
       }
-
-      let missed = 0;
-      let span = 0;
-      // A function is asked after the callback where possible, so that it sees the callback's work.
-      const isOnTime =
-        lateness < (typeof schedule === 'function' ? Math.min(lastDelay, STALL) : SHORTEST_PERIOD);
-      while (!isOnTime) {
-        if (missed === MOST_SKIPPED) return { missed, span: lateness };
-        upcoming ??= ask({ ...tick, missed });
-        if (typeof upcoming !== 'number' || span + upcoming > lateness) break;
-        span += upcoming;
-        missed++;
-        upcoming = undefined;
-      }
-      return { missed, span };
+      // The function is asked after the callback where possible, so that it sees the callback's work.
+      if (lateness < Math.min(lastDelay, STALL)) return NONE_OVERDUE;
+      return overdueByReading(lateness, (missed) => stepAt(used + missed, { ...tick, missed }));
     },
   };
 }

@@ -1,63 +1,60 @@
-import { hasMethods } from '../../arguments.js';
+import { hasMethods, type DateInput } from '../../arguments.js';
 
-/** One run of an interval. Times are milliseconds on the `performance.now()` clock. */
+/** Describes one tick of an interval. All times are in milliseconds. */
 export interface Tick {
-  /** Counts the ticks that ran, from 1. */
+  /** How many ticks have run, including this one. The first tick has count 1. */
   readonly count: number;
-  /** When it was due. */
+  /** When the tick was due, on the `performance.now()` clock. */
   readonly due: number;
-  /** How long after `due` it ran. */
+  /**
+   * When the tick was due, in milliseconds since the epoch. On a schedule of dates, this is exactly
+   * the date that the schedule gave, however late the tick runs.
+   */
+  readonly date: number;
+  /** How long after it was due the tick ran. */
   readonly lateness: number;
-  /** How many later ticks had also fallen due, and were merged into this one. */
+  /** How many later ticks were also due by then, and were merged into this one. */
   readonly missed: number;
 }
 
-/** Dates on the wall clock. croner's `Cron` has this shape, and `aligned` makes one. */
+/** A schedule of dates on the wall clock. croner's `Cron` has this shape, and `aligned` makes one. */
 export interface DateSchedule {
-  /** The first date that is later than `after`, or `null` if there is none. */
+  /** Returns the first date that is later than `after`, or `null` if there are no more. */
   nextRun(after: Date): Date | null;
 }
 
+/** A `DateSchedule` whose `nextRun` may return any kind of date that the library accepts. */
+export interface DateInputSchedule {
+  /** Returns the first date that is later than `after`, or `null` if there are no more. */
+  nextRun(after: Date): DateInput | null;
+}
+
 /**
- * The waits of an interval: a period, a list of delays, dates, or a function that gives the wait
- * after a tick. For the first wait the function gets a tick whose `count` is 0. It ends the series
- * by giving `undefined` or `null`.
+ * Says when an interval ticks. It is one of these:
+ *
+ * - a number, which is a fixed period in milliseconds
+ * - an iterable of delays, such as an array, a generator or a `backoff`
+ * - an object with a `nextRun` method that returns dates, such as `aligned(60_000)`
+ * - a function, possibly async, that gets the latest tick and returns the next delay. Before the
+ *   first tick it gets a tick whose `count` is 0. It returns `undefined` or `null` to finish.
  */
 export type Schedule =
   | number
   | Iterable<number>
   | DateSchedule
+  | DateInputSchedule
   | ((tick: Tick) => number | null | undefined | PromiseLike<number | null | undefined>);
-
-/** A wait for a delay or a date, or the end of the series. An end with an `error` is a failure. */
-export type Step = number | DateStep | { error?: unknown };
-
-export interface DateStep {
-  date: number;
-  /** If the wall clock is set back to before this, the date no longer holds. */
-  earliest: number;
-}
-
-/** A schedule that is being followed. It never throws or rejects. */
-export interface Timetable {
-  /** The wait after this tick. Dates go on from the last one, or else from now. */
-  next(tick: Tick, isFromNow: boolean): Step | Promise<Step>;
-  /** Says that the wait which `next` last gave has ended in a tick. */
-  ring?(): void;
-  /** Passes over the due times within the tick's lateness. Tells how many, and how far they reach. */
-  skip(tick: Tick): { missed: number; span: number };
-  /** Says that the schedule will never be asked again. */
-  close?(onError: (error: unknown) => void): void;
-}
 
 function isIterable(schedule: unknown): boolean {
   return typeof schedule === 'object' && hasMethods(schedule, Symbol.iterator);
 }
 
-export function isDateSchedule(schedule: unknown): schedule is DateSchedule {
+/** Whether the value is a schedule of dates. An iterable counts as delays, even with `nextRun`. */
+export function isDateSchedule(schedule: unknown): schedule is DateInputSchedule {
   return typeof schedule === 'object' && !isIterable(schedule) && hasMethods(schedule, 'nextRun');
 }
 
+/** Throws an error that names the argument, unless it is a `Schedule`. */
 export function checkSchedule(schedule: unknown): void {
   if (typeof schedule === 'number') {
     if (!(schedule >= 0)) throw new RangeError(`schedule must be 0 or more, not ${schedule}`);

@@ -1,0 +1,57 @@
+import type { Tick } from './schedule.js';
+
+/** How far an interval has come through its schedule. The interval owns this record. */
+export interface Progress {
+  /** How many of the schedule's answers have been used up. */
+  used: number;
+  /** The latest delay that the schedule gave. */
+  delay: number | undefined;
+  /** Every date up to this one has been run, merged or left out. */
+  date: number;
+  /** Recent pauses, by the wall clock. Dates after `from`, up to and including `to`, are left out. */
+  pauses: readonly { from: number; to: number }[];
+}
+
+/** A wait for a date on the wall clock. */
+export interface DateStep {
+  date: number;
+  /** If the wall clock is set back to before this time, the schedule must be asked again. */
+  earliest: number;
+}
+
+/** The end of a schedule. If it has an `error`, the schedule failed. */
+export interface End {
+  error?: unknown;
+}
+
+/** What comes next in a schedule: a delay in milliseconds, a date, or the end. */
+export type Step = number | DateStep | End;
+
+/** The ticks that fell due after a late tick, and before it ran. */
+export interface Overdue {
+  readonly missed: number;
+  /** The time from when the late tick was due until the last of the missed ticks was due. */
+  readonly span: number;
+}
+
+export const NONE_OVERDUE: Overdue = { missed: 0, span: 0 };
+
+/**
+ * Answers questions about a schedule, in the same way for delays and for dates.
+ *
+ * A question changes nothing: the caller says how far it has come, and decides what to do with the
+ * answer. So the questions can be asked in any order, and a repeated question gets the same answer.
+ * No method throws or rejects. A schedule that fails gives an `End` with the error.
+ */
+export interface Timetable {
+  /** The time between any two ticks if that never changes, and otherwise 0. */
+  readonly period: number;
+  /** Whether the ticks are tied to the wall clock, so that waiting longer cannot move them. */
+  readonly followsWallClock: boolean;
+  /** What comes next? `tick` is the latest tick. */
+  next(progress: Readonly<Progress>, tick: Tick, wallNow: number): Step | Promise<Step>;
+  /** What else is due, now that `tick` is about to run? */
+  overdue(progress: Readonly<Progress>, tick: Tick, wallNow: number): Overdue;
+  /** Releases the schedule, which will not be asked again. */
+  close?(onError: (error: unknown) => void): void;
+}
