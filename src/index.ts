@@ -21,24 +21,7 @@ export type {
   CountdownTick,
 } from './timers/handles/countdown-types.js';
 export { createTimers, type Timers } from './timers/create-timers.js';
-export {
-  batch,
-  clearInterval,
-  clearTimeout,
-  configure,
-  countdown,
-  debounce,
-  interval,
-  onStatusChange,
-  setInterval,
-  setTimeout,
-  setTimeoutAt,
-  sleep,
-  status,
-  throttle,
-  timeout,
-  withTimeout,
-} from './timers/default-timers.js';
+export * from './timers/default-timers.js';
 export { group, type Group } from './timers/handles/group.js';
 export type { Handle, TimerState } from './timers/handles/handle.js';
 export type {

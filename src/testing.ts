@@ -16,33 +16,36 @@ import { messageChannel } from './tasks/messages.js';
 
 /** Options for `createVirtualClock`. */
 export interface VirtualClockOptions {
-  /** Where the wall clock starts. Default: the real date. The monotonic clock starts at 0. */
+  /** The date at which the wall clock starts. Default: the real date. `now()` always starts at 0. */
   date?: DateInput;
-  /** The most steps in one `runAll`, or at one instant, before it throws. Default: 100,000. */
+  /** How many callbacks may run in one `runAll`, or at one instant, before it throws. Default: 100,000. */
   loopLimit?: number;
 }
 
 /**
- * A clock that moves only when told to. A callback's error comes out of the call that ran it, after
- * the other callbacks have run. The `Async` forms drain microtasks between callbacks.
+ * A clock for tests, which moves only when you tell it to. If a timer's callback throws, the method
+ * that ran it throws that error after the other callbacks have run.
  */
 export interface VirtualClock extends Clock {
-  /** Puts the default service on this clock. For a service of your own, pass `{ clock }`. */
+  /** Makes the package's timer functions use this clock. For `createTimers`, pass `{ clock }` instead. */
   install(): void;
-  /** Ends all that was started since `install`, and gives the default service its old clock back. */
+  /** Cancels everything that was started since `install()`, and restores the previous clock. */
   uninstall(): void;
   /** Moves time forward, and runs each timer at its deadline. */
   advance(ms: number): void;
+  /** Works like `advance`, and lets promises settle between callbacks. */
   advanceAsync(ms: number): Promise<void>;
   /** Advances to the next callback, and runs what is due then. */
   runNext(): void;
+  /** Works like `runNext`, and lets promises settle between callbacks. */
   runNextAsync(): Promise<void>;
-  /** Advances until no timer is left to fire. With an endless interval it meets the loop limit. */
+  /** Advances until no timer is left to fire. An endless interval makes this throw at `loopLimit`. */
   runAll(): void;
+  /** Works like `runAll`, and lets promises settle between callbacks. */
   runAllAsync(): Promise<void>;
-  /** Moves time forward and runs nothing: a blocked page, a frozen one, or a sleep on Windows. */
+  /** Moves time forward without running timers, like a busy or frozen page, or a sleep on Windows. */
   stall(ms: number): void;
-  /** Moves only the wall clock forward: a system sleep on macOS or Linux. */
+  /** Moves only the wall clock forward, like a system sleep on macOS or Linux. */
   sleep(ms: number): void;
   /** Sets the wall clock, forward or back. */
   setDate(date: DateInput): void;
@@ -71,7 +74,7 @@ function createTaskWaiter(): () => Promise<void> {
 let nextTask: (() => Promise<void>) | undefined;
 
 /**
- * Makes a virtual clock, so that tests of timers need no waiting.
+ * Creates a virtual clock, so that tests of timers need no waiting.
  *
  * @example
  * const clock = createVirtualClock();

@@ -1,10 +1,14 @@
+/**
+ * The functions that set timers. This file is the only list of them: the main entry exports all of
+ * it, and `createTimers` binds each function to a service of its own through `this`.
+ */
 import type { DateInput } from '../arguments.js';
+import type { Status } from '../service/choice.js';
 import { configureService, watchStatus } from '../service/controls.js';
 import type { TimersOptions } from '../service/options.js';
-import type { Status } from '../service/choice.js';
-import { defaultService } from '../service/service.js';
+import { startTimerAt } from './alarms/date-alarm.js';
 import { startTimer } from './basic.js';
-import { batchOn, type BatchOptions } from './promises/batch.js';
+import { serviceOf } from './binding.js';
 import type {
   CountdownDuration,
   CountdownHandle,
@@ -12,9 +16,10 @@ import type {
   CountdownTick,
 } from './handles/countdown-types.js';
 import { Countdown } from './handles/countdown.js';
-import { startTimerAt } from './alarms/date-alarm.js';
 import type { IntervalHandle, IntervalOptions } from './handles/interval-types.js';
 import { Interval } from './handles/interval.js';
+import { Timeout, type TimeoutHandle, type TimeoutOptions } from './handles/timeout.js';
+import { batchOn, type BatchOptions } from './promises/batch.js';
 import { sleepOn, withTimeoutOn, type AbortOptions } from './promises/promises.js';
 import {
   debounceOn,
@@ -24,48 +29,77 @@ import {
   type ThrottleOptions,
 } from './rate/rate.js';
 import type { Schedule, Tick } from './schedules/schedule.js';
-import { Timeout, type TimeoutHandle, type TimeoutOptions } from './handles/timeout.js';
 
-/** Calls back once, after `delay` ms. Any delay works; `Infinity` never fires. Returns an id. */
+/**
+ * Calls `callback` once, after `delay` milliseconds, even in a background tab. The delay has no
+ * upper limit, and `Infinity` never fires. Returns an id for this package's `clearTimeout`.
+ *
+ * @example
+ * const id = setTimeout(() => console.log('done'), 1000);
+ * clearTimeout(id);
+ */
 export function setTimeout<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   delay?: number,
   ...args: Args
 ): number;
-// Lets it stand where a library asks for the type of the DOM's `setTimeout`.
+// This signature lets you pass the function where a library expects the DOM's `setTimeout`.
 export function setTimeout<Callback extends (...args: never[]) => unknown>(
   callback: Callback,
   delay?: number,
   ...args: Parameters<Callback>
 ): number;
-// Lets `new Promise((resolve) => setTimeout(resolve, 100))` compile.
+// This signature lets `new Promise((resolve) => setTimeout(resolve, 100))` compile.
 export function setTimeout(callback: (value: void) => unknown, delay?: number): number;
-export function setTimeout(callback: () => unknown, delay?: number, ...args: []): number {
-  return startTimer(defaultService(), false, callback, delay, args).id;
+export function setTimeout(
+  this: unknown,
+  callback: () => unknown,
+  delay?: number,
+  ...args: []
+): number {
+  return startTimer(serviceOf(this), false, callback, delay, args).id;
 }
 
-/** Calls back every `delay` ms, without drift. Ticks missed in a stall merge into one. */
+/**
+ * Calls `callback` every `delay` milliseconds, without drift, even in a background tab. If the page
+ * is too busy for several ticks, they are merged into one. Returns an id for `clearInterval`.
+ *
+ * @example
+ * const id = setInterval(() => socket.send('ping'), 5000);
+ */
 export function setInterval(callback: (value: void) => unknown, delay?: number): number;
 export function setInterval<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   delay?: number,
   ...args: Args
 ): number;
-export function setInterval(callback: () => unknown, delay?: number, ...args: []): number {
-  return startTimer(defaultService(), true, callback, delay, args).id;
+export function setInterval(
+  this: unknown,
+  callback: () => unknown,
+  delay?: number,
+  ...args: []
+): number {
+  return startTimer(serviceOf(this), true, callback, delay, args).id;
 }
 
-/** Cancels the timer with this id, of whatever kind. Any other value is ignored. */
-export function clearTimeout(id?: number | { [Symbol.toPrimitive](): number } | null): void {
-  defaultService().clear(id);
+/** Cancels a timer from `setTimeout`, `setInterval` or `setTimeoutAt`. Other values are ignored. */
+export function clearTimeout(
+  this: unknown,
+  id?: number | { [Symbol.toPrimitive](): number } | null,
+): void {
+  serviceOf(this).clear(id);
 }
 
-/** The same as `clearTimeout`. */
+/** Cancels a timer by its id. This is the same function as `clearTimeout`. */
 export const clearInterval = clearTimeout;
 
 /**
- * Calls back once, when the wall clock reaches a date, even if the machine sleeps or its clock is
- * set in between. A past date fires soon. Returns an id for `clearTimeout`.
+ * Calls `callback` once, when the wall clock reaches `date`. This works even if the computer sleeps
+ * or its clock is changed in between. A date in the past fires as soon as possible. Returns an id
+ * for `clearTimeout`.
+ *
+ * @example
+ * setTimeoutAt(openSale, '2031-01-01T09:00+01:00');
  */
 export function setTimeoutAt<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
@@ -73,12 +107,18 @@ export function setTimeoutAt<Args extends unknown[]>(
   ...args: Args
 ): number;
 export function setTimeoutAt(callback: (value: void) => unknown, date: DateInput): number;
-export function setTimeoutAt(callback: () => unknown, date: DateInput, ...args: []): number {
-  return startTimerAt(defaultService(), callback, date, args);
+export function setTimeoutAt(
+  this: unknown,
+  callback: () => unknown,
+  date: DateInput,
+  ...args: []
+): number {
+  return startTimerAt(serviceOf(this), callback, date, args);
 }
 
 /**
- * A timeout that can be rescheduled, paused and resumed. Postponing it sends no message.
+ * Starts a timeout that you can reschedule, pause and resume. Postponing it is cheap enough to do
+ * on every keystroke, because that sends no message to the worker.
  *
  * @example
  * const idle = timeout(logOut, 60_000);
@@ -95,15 +135,17 @@ export function timeout(
   options?: TimeoutOptions,
 ): TimeoutHandle;
 export function timeout(
+  this: unknown,
   callback: () => unknown,
   delay?: number,
   options?: TimeoutOptions,
 ): TimeoutHandle {
-  return new Timeout(defaultService(), callback, delay, options);
+  return new Timeout(serviceOf(this), callback, delay, options);
 }
 
 /**
- * A series of ticks on a fixed or changing schedule.
+ * Calls `callback` repeatedly: at a fixed period, after changing delays, or on dates. Returns a
+ * handle with which you can pause, reschedule or stop the interval.
  *
  * @example
  * interval(({ missed }) => sendHeartbeat(missed), 5000);
@@ -119,26 +161,28 @@ export function interval(
   schedule: Schedule,
   options?: IntervalOptions,
 ): IntervalHandle;
-// The first signature types a callback's parameter, and the last is what `Parameters` sees.
+// The first signature gives a callback's parameter its type, and `Parameters` sees the last one.
 export function interval(
   callback: (tick: Tick) => unknown,
   schedule: Schedule,
   options?: IntervalOptions,
 ): IntervalHandle;
 export function interval(
+  this: unknown,
   callback: (tick: Tick & void) => unknown,
   schedule: Schedule,
   options?: IntervalOptions,
 ): IntervalHandle {
-  return new Interval(defaultService(), callback as (tick: Tick) => unknown, schedule, options);
+  return new Interval(serviceOf(this), callback as (tick: Tick) => unknown, schedule, options);
 }
 
 /**
- * Counts down to a date on the wall clock. It calls back at the start, and then each time that the
- * time left, rounded up to the step, changes.
+ * Counts down to a date, or for a duration. It calls `callback` with the time left at the start, and
+ * again whenever that value changes. By default the value is rounded up to whole seconds.
  *
  * @example
  * countdown(({ remaining }) => show(remaining / 1000), auction.endsAt);
+ * countdown(({ remaining }) => show(remaining / 1000), { duration: 25 * 60_000 });
  */
 export function countdown(
   callback: (tick: CountdownTick) => unknown,
@@ -151,82 +195,105 @@ export function countdown(
   options?: CountdownOptions,
 ): CountdownHandle;
 export function countdown(
+  this: unknown,
   callback: (tick: CountdownTick & void) => unknown,
   date: DateInput | CountdownDuration,
   options?: CountdownOptions,
 ): CountdownHandle {
   return new Countdown(
-    defaultService(),
+    serviceOf(this),
     callback as (tick: CountdownTick) => unknown,
     date,
     options,
   );
 }
 
-/** Resolves after `delay` ms. */
-export function sleep(delay?: number, options?: AbortOptions): Promise<void> {
-  return sleepOn(defaultService(), delay, options);
+/**
+ * Returns a promise that resolves after `delay` milliseconds.
+ *
+ * @example
+ * await sleep(1000, { signal });
+ */
+export function sleep(this: unknown, delay?: number, options?: AbortOptions): Promise<void> {
+  return sleepOn(serviceOf(this), delay, options);
 }
 
 /**
- * Follows `work`, or rejects with an error named `TimeoutError` after `delay` ms. A function gets a
- * signal that aborts when the returned promise rejects.
+ * Returns a promise of the result of `work`. If that takes more than `delay` milliseconds, the promise
+ * rejects with an error named `TimeoutError`. If `work` is a function, it gets a signal that aborts
+ * when the promise rejects.
  *
  * @example
  * const response = await withTimeout((signal) => fetch('/status', { signal }), 5000);
  */
 export function withTimeout<Value>(
+  this: unknown,
   work: PromiseLike<Value> | ((signal: AbortSignal) => Value | PromiseLike<Value>),
   delay: number,
   options?: AbortOptions,
 ): Promise<Value> {
-  return withTimeoutOn(defaultService(), work, delay, options);
+  return withTimeoutOn(serviceOf(this), work, delay, options);
 }
 
-/** Makes the latest call once `delay` ms have passed without another. */
+/**
+ * Returns a function that calls `callback` only once `delay` milliseconds have passed without
+ * another call. The callback gets the arguments of the latest call.
+ *
+ * @example
+ * input.addEventListener('input', debounce(save, 500));
+ */
 export function debounce<Args extends unknown[], This>(
+  this: unknown,
   callback: (this: This, ...args: Args) => unknown,
   delay?: number,
   options?: DebounceOptions,
 ): RateLimited<Args, This> {
-  return debounceOn(defaultService(), callback, delay, options);
+  return debounceOn(serviceOf(this), callback, delay, options);
 }
 
-/** Makes the first call at once, and then the latest call at most every `delay` ms. */
+/**
+ * Returns a function that calls `callback` at most once every `delay` milliseconds. The first call
+ * goes through at once, and the latest call goes through when the delay has passed.
+ *
+ * @example
+ * addEventListener('scroll', throttle(reportPosition, 200));
+ */
 export function throttle<Args extends unknown[], This>(
+  this: unknown,
   callback: (this: This, ...args: Args) => unknown,
   delay?: number,
   options?: ThrottleOptions,
 ): RateLimited<Args, This> {
-  return throttleOn(defaultService(), callback, delay, options);
+  return throttleOn(serviceOf(this), callback, delay, options);
 }
 
 /**
- * Runs `work` over the items, and resolves to each one's value or error, in the items' order. The
- * first items start synchronously.
+ * Calls `work` for each item, a few at a time. The promise resolves to the value or error of each
+ * item, in the order of the items, like `Promise.allSettled`. The first items start synchronously.
  *
  * @example
  * const results = await batch(files, upload, { concurrency: 4 });
  */
 export function batch<Item, Value>(
+  this: unknown,
   items: Iterable<Item>,
   work: (item: Item, index: number) => Value | PromiseLike<Value>,
   options?: BatchOptions<Value>,
 ): Promise<PromiseSettledResult<Value>[]> {
-  return batchOn(defaultService(), items, work, options);
+  return batchOn(serviceOf(this), items, work, options);
 }
 
-/** Changes the options that are named, at any time. Pending timers carry over. */
-export function configure(options: TimersOptions): void {
-  configureService(defaultService(), options);
+/** Changes the options that you pass, and keeps the others. Pending timers keep running. */
+export function configure(this: unknown, options: TimersOptions): void {
+  configureService(serviceOf(this), options);
 }
 
-/** What the timers run on. It gives the same object until that changes. */
-export function status(): Status {
-  return defaultService().status();
+/** Returns whether timers run on the worker or natively. The object is the same until that changes. */
+export function status(this: unknown): Status {
+  return serviceOf(this).status();
 }
 
-/** Calls the listener, in a microtask, after each change of status. Returns its unsubscribe. */
-export function onStatusChange(listener: (status: Status) => void): () => void {
-  return watchStatus(defaultService(), listener);
+/** Calls `listener` in a microtask whenever the status changes. Returns a function that unsubscribes. */
+export function onStatusChange(this: unknown, listener: (status: Status) => void): () => void {
+  return watchStatus(serviceOf(this), listener);
 }

@@ -5,37 +5,41 @@ import {
   aSignal,
   check,
   checkFunction,
-  checkOptions,
   hasMethods,
 } from '../../arguments.js';
 import { reportUncaught } from '../../host/uncaught.js';
 import { DISPOSED, type Service } from '../../service/service.js';
 import { startTimer } from '../basic.js';
+import { readOptions } from '../mistakes.js';
 import { untilAborted } from './promises.js';
 
-/** Told to `onProgress` as each item settles. */
+/** The value that `onProgress` gets each time an item settles. */
 export interface BatchProgress<Value> {
+  /** The position of the item that has settled. */
   readonly index: number;
+  /** The item's value or error. */
   readonly result: PromiseSettledResult<Value>;
   /** How many items have settled, this one included. */
   readonly done: number;
+  /** How many items there are. */
   readonly total: number;
 }
 
 /** Options for `batch`. With neither `slab` nor `concurrency`, all items start together. */
 export interface BatchOptions<Value> {
-  /** Runs this many items together, and the next slab only when all of them have settled. */
+  /** Runs the items in slabs of this size. A slab starts when all of the previous slab has settled. */
   slab?: number;
   /** Keeps at most this many items running, and starts another as each settles. */
   concurrency?: number;
   /** Milliseconds to wait between slabs, or before an item takes a settled one's place. */
   pause?: number;
-  /** Starts no more items, and rejects with the signal's reason. */
+  /** Aborting this signal starts no more items, and rejects the promise with the signal's reason. */
   signal?: AbortSignal;
+  /** Called each time an item settles. */
   onProgress?: (progress: BatchProgress<Value>) => void;
 }
 
-/** The most items that are read from an iterable which does not tell its size. It may be endless. */
+/** The most items that are read from an iterable with no length or size, which may be endless. */
 const MOST_UNSIZED_ITEMS = 2_000_000;
 
 function readItems<Item>(items: Iterable<Item>): Item[] {
@@ -51,6 +55,7 @@ function readItems<Item>(items: Iterable<Item>): Item[] {
   return list;
 }
 
+/** Implements `batch` on a given service. */
 export function batchOn<Item, Value>(
   service: Service,
   items: Iterable<Item>,
@@ -59,14 +64,13 @@ export function batchOn<Item, Value>(
 ): Promise<PromiseSettledResult<Value>[]> {
   check(items, 'items', ['iterable', (value) => hasMethods(value, Symbol.iterator)]);
   checkFunction(work, 'work');
-  checkOptions(options, {
+  const { slab, concurrency, pause, signal, onProgress } = readOptions(options, {
     slab: aCount,
     concurrency: aCount,
     pause: aDuration,
     signal: aSignal,
     onProgress: aFunction,
   });
-  const { slab, concurrency, pause, signal, onProgress } = options;
   if (slab && concurrency)
     throw new TypeError('options.slab and options.concurrency exclude each other');
 
@@ -117,13 +121,13 @@ export function batchOn<Item, Value>(
     while (hasMore()) {
       const running: Promise<void>[] = [];
       while (running.length < laneWidth && hasMore()) running.push(runItem(started++));
-      // One by one, because V8's `Promise.all` takes no more than two million.
+      // These are awaited one by one, because V8's `Promise.all` takes no more than two million.
       for (const item of running) await item;
       if (pause && hasMore()) await takePause();
     }
   }
 
-  // Never armed. The service holds it, and so can end the batch while no pause is pending.
+  // This timer is never armed. The service holds it, so that `dispose()` can end the batch at any time.
   const tie = service.create(() => undefined, 0, { onClear });
   function onClear(): void {
     if (service.isDisposed()) fail(new Error(DISPOSED));

@@ -1,16 +1,18 @@
-import { aSignal, checkOptions, hasMethods } from '../../arguments.js';
+import { aSignal, hasMethods } from '../../arguments.js';
 import { DISPOSED, type Service } from '../../service/service.js';
 import { startTimer } from '../basic.js';
+import { readDelay, readOptions } from '../mistakes.js';
 
 /** Options for `sleep` and `withTimeout`. */
 export interface AbortOptions {
-  /** Rejects the promise with the signal's reason when it aborts. */
+  /** Aborting this signal rejects the promise with the signal's reason. */
   signal?: AbortSignal;
 }
 
 /**
- * Runs `work`, unless the signal has aborted, and follows it until the signal aborts. However it
- * ends, the listener is removed, and `cleanUp` gets the reason if there was a failure.
+ * Returns a promise that `work` settles, or that rejects when the signal aborts. If the signal has
+ * already aborted, `work` is not called. Afterwards this removes its abort listener and calls
+ * `cleanUp`, with the reason if the promise was rejected.
  */
 export function untilAborted<Value>(
   signal: AbortSignal | undefined,
@@ -48,7 +50,7 @@ export function untilAborted<Value>(
 /** Starts a timer for a promise, which is rejected if the service is disposed first. */
 function startDeadline(
   service: Service,
-  delay: unknown,
+  delay: number,
   onDue: () => void,
   reject: (reason: unknown) => void,
 ): number {
@@ -58,22 +60,24 @@ function startDeadline(
   return startTimer(service, false, onDue, delay, [], { onClear }).id;
 }
 
+/** Implements `sleep` on a given service. */
 export function sleepOn(
   service: Service,
   delay?: number,
   options: AbortOptions = {},
 ): Promise<void> {
-  checkOptions(options, { signal: aSignal });
+  const { signal } = readOptions(options, { signal: aSignal });
   let id: number | undefined;
   return untilAborted<void>(
-    options.signal,
+    signal,
     (resolve, reject) => {
-      id = startDeadline(service, delay, resolve, reject);
+      id = startDeadline(service, readDelay(delay, 'sleep(delay, options)'), resolve, reject);
     },
     () => service.clear(id),
   );
 }
 
+/** Implements `withTimeout` on a given service. */
 export function withTimeoutOn<Value>(
   service: Service,
   work: PromiseLike<Value> | ((signal: AbortSignal) => Value | PromiseLike<Value>),
@@ -83,20 +87,21 @@ export function withTimeoutOn<Value>(
   if (typeof work !== 'function' && !hasMethods(work, 'then')) {
     throw new TypeError('work must be a promise or a function');
   }
-  checkOptions(options, { signal: aSignal });
-  // Adopted once, since a lazy thenable starts its work at each `then`. Its rejection counts as
-  // handled even if the signal has aborted already.
+  const { signal } = readOptions(options, { signal: aSignal });
+  // A lazy thenable starts its work at each call of `then`, so it is wrapped only once. Its rejection
+  // counts as handled even if the signal has already aborted.
   const task = typeof work === 'function' ? work : Promise.resolve(work);
   if (typeof task !== 'function') task.catch(() => undefined);
 
   const controller = new AbortController();
   let id: number | undefined;
   return untilAborted<Value>(
-    options.signal,
+    signal,
     (resolve, reject) => {
+      const wait = readDelay(delay, 'withTimeout(work, delay, options)');
       const expire = (): void =>
-        reject(Object.assign(new Error(`Timed out after ${delay} ms`), { name: 'TimeoutError' }));
-      id = startDeadline(service, delay, expire, reject);
+        reject(Object.assign(new Error(`Timed out after ${wait} ms`), { name: 'TimeoutError' }));
+      id = startDeadline(service, wait, expire, reject);
       Promise.resolve(typeof task === 'function' ? task(controller.signal) : task).then(
         resolve,
         reject,

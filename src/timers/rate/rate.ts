@@ -1,36 +1,31 @@
-import {
-  aBoolean,
-  aDuration,
-  aSignal,
-  checkFunction,
-  checkOptions,
-  toDelay,
-} from '../../arguments.js';
+import { aBoolean, aDuration, aSignal, checkFunction } from '../../arguments.js';
 import type { Service } from '../../service/service.js';
 import { Timeout } from '../handles/timeout.js';
+import { readDelay, readOptions } from '../mistakes.js';
 
-/** What `debounce` and `throttle` return. */
+/** The function that `debounce` and `throttle` return. */
 export interface RateLimited<Args extends unknown[], This = unknown> {
+  /** Asks for a call of the callback with these arguments. */
   (this: This, ...args: Args): void;
-  /** Drops the call that waits, if any, and starts afresh. */
+  /** Cancels the pending call, if there is one. The next call counts as the first. */
   cancel(): void;
-  /** Makes the call that waits, if any, now. */
+  /** Runs the pending call now, if there is one. */
   flush(): void;
 }
 
 /** Options for `throttle`. */
 export interface ThrottleOptions {
-  /** Makes the first call of a burst at once. Default: `true` to throttle, `false` to debounce. */
+  /** Runs the first call of a burst at once. Default: `true` for `throttle`, `false` for `debounce`. */
   leading?: boolean;
-  /** Makes the latest call when the wait ends. Default: `true`. */
+  /** Runs the latest call when the wait ends. Default: `true`. */
   trailing?: boolean;
-  /** Drops the call that waits, and all later ones, when it aborts. */
+  /** Aborting this signal cancels the pending call, and makes later calls do nothing. */
   signal?: AbortSignal;
 }
 
 /** Options for `debounce`. */
 export interface DebounceOptions extends ThrottleOptions {
-  /** The longest that calls may put the callback off. It counts as no less than `delay`. */
+  /** The most milliseconds by which repeated calls can postpone the callback. The minimum is `delay`. */
   maxWait?: number;
 }
 
@@ -41,9 +36,9 @@ interface Window {
   open(): void;
   close(): void;
   isOpen(): boolean;
-  /** Its time is up, but the page has been too busy to run its timer. */
+  /** Whether the time is up, but the page has been too busy to run the timer. */
   isOverdue(): boolean;
-  /** It was closed before its time: by `close`, by the signal, or with its service. */
+  /** Whether the window was closed early, by `close`, the signal or `dispose()`. */
   isCut(): boolean;
 }
 
@@ -67,6 +62,7 @@ function createWindow(
   };
 }
 
+/** Implements `debounce` on a given service. */
 export function debounceOn<Args extends unknown[], This>(
   service: Service,
   callback: (this: This, ...args: Args) => unknown,
@@ -74,10 +70,10 @@ export function debounceOn<Args extends unknown[], This>(
   options: DebounceOptions = {},
 ): RateLimited<Args, This> {
   checkFunction(callback, 'callback');
-  checkOptions(options, { ...RULES, maxWait: aDuration });
-  const { leading = false, trailing = true, maxWait, signal } = options;
-  const wait = toDelay(delay);
-  /** Each call opens it anew. A burst of calls lasts while it is open. */
+  const settings = readOptions(options, { ...RULES, maxWait: aDuration });
+  const { leading = false, trailing = true, maxWait, signal } = settings;
+  const wait = readDelay(delay, 'debounce(callback, delay, options)');
+  /** Each call reopens this window. A burst of calls lasts for as long as it is open. */
   const quiet = createWindow(service, wait, flush, signal);
   /** Opened at the start of a burst, and by each run. */
   const limit =
@@ -125,6 +121,7 @@ export function debounceOn<Args extends unknown[], This>(
   return Object.assign(debounced, { cancel, flush });
 }
 
+/** Implements `throttle` on a given service. */
 export function throttleOn<Args extends unknown[], This>(
   service: Service,
   callback: (this: This, ...args: Args) => unknown,
@@ -132,10 +129,10 @@ export function throttleOn<Args extends unknown[], This>(
   options: ThrottleOptions = {},
 ): RateLimited<Args, This> {
   checkFunction(callback, 'callback');
-  checkOptions(options, RULES);
-  const { leading = true, trailing = true, signal } = options;
-  /** Each run opens it, so that no two are closer than `delay`. */
-  const window = createWindow(service, toDelay(delay), flush, signal);
+  const { leading = true, trailing = true, signal } = readOptions(options, RULES);
+  const wait = readDelay(delay, 'throttle(callback, delay, options)');
+  /** Each run opens this window, so that no two runs are closer than `delay`. */
+  const window = createWindow(service, wait, flush, signal);
   let waiting: (() => unknown) | undefined;
 
   function cancel(): void {

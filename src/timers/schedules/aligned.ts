@@ -3,12 +3,13 @@ import type { DateSchedule } from './schedule.js';
 
 /** Options for `aligned`. */
 export interface AlignedOptions {
-  /** Milliseconds by which every tick is moved. Default: 0. */
+  /** Moves every tick later by this many milliseconds. Default: 0. */
   offset?: number;
 }
 
 /**
- * A schedule that ticks at the multiples of `period` since the epoch, as a clock display needs.
+ * Returns a schedule that ticks on round times, such as every full minute. The ticks are at the
+ * multiples of `period` milliseconds since the epoch, so hours and days are those of UTC.
  *
  * @example
  * interval(drawClock, aligned(60_000)); // on the minute

@@ -2,22 +2,22 @@ import { aCount, aDuration, checkOptions, oneOf, type Rule } from '../../argumen
 
 /** Options for every kind of `backoff`. */
 export interface BackoffOptions {
-  /** Milliseconds by which each term of the sequence is multiplied. Default: 1000. */
+  /** Each number in the sequence is multiplied by this many milliseconds. Default: 1000. */
   unit?: number;
-  /** The share of each delay, from 0 (default) to 1, that may be taken off at random. */
+  /** Shortens each delay at random, by up to this fraction. It is from 0 (the default) to 1. */
   jitter?: number;
-  /** No delay is longer. */
+  /** The longest delay, in milliseconds. By default there is no limit. */
   maxDelay?: number;
-  /** How many delays there are before the limit. */
+  /** The number of delays. By default there is no limit. */
   maxAttempts?: number;
   /**
-   * What happens at whichever limit comes first. Without this option the delay holds at `maxDelay`,
-   * and the series stops after `maxAttempts`.
+   * What happens when `maxDelay` or `maxAttempts` is reached: the delays stop, restart from the first,
+   * or hold their value. By default they hold at `maxDelay`, and stop after `maxAttempts`.
    */
   atLimit?: 'stop' | 'restart' | 'hold';
 }
 
-/** Term n of a sequence, counted from 1, given the two before it. */
+/** Returns term n of a sequence, counted from 1, given the two terms before it. */
 type Sequence = (n: number, last: number, beforeLast: number) => number;
 
 function aNumberFrom(least: number, most = Number.MAX_VALUE): Rule {
@@ -62,35 +62,36 @@ function delays(sequence: Sequence, options: BackoffOptions): Iterable<number> {
 }
 
 /**
- * Schedules of growing delays, for `interval` or any loop. Each can be iterated many times.
+ * Creates schedules of growing delays, for retries with `interval` or in any loop. Each schedule can
+ * be iterated many times.
  *
  * @example
  * interval(reconnect, backoff.exponential({ unit: 500, maxDelay: 30_000 }), { mode: 'delay' });
  */
 export const backoff = {
-  /** 1, 2, 4, 8 … units, or the powers of `factor`. */
+  /** Returns delays of 1, 2, 4, 8 … units. Each is `factor` times the one before (default: 2). */
   exponential(options: BackoffOptions & { factor?: number } = {}): Iterable<number> {
     checkOptions(options, { ...RULES, factor: aNumberFrom(1) });
     const { factor = 2 } = options;
     return delays((n) => factor ** (n - 1), options);
   },
-  /** 1, 1, 2, 3, 5 … units. */
+  /** Returns delays of 1, 1, 2, 3, 5 … units. */
   fibonacci(options: BackoffOptions = {}): Iterable<number> {
     checkOptions(options, RULES);
     return delays((n, last, beforeLast) => (n > 2 ? last + beforeLast : 1), options);
   },
-  /** 1, 3, 4, 7, 11 … units. */
+  /** Returns delays of 1, 3, 4, 7, 11 … units. */
   lucas(options: BackoffOptions = {}): Iterable<number> {
     checkOptions(options, RULES);
     return delays((n, last, beforeLast) => (n > 2 ? last + beforeLast : 2 * n - 1), options);
   },
-  /** 1, 2, 3, 4 … units, or `step` more each time. */
+  /** Returns delays of 1, 2, 3, 4 … units. Each is `step` units longer than the last (default: 1). */
   arithmetic(options: BackoffOptions & { step?: number } = {}): Iterable<number> {
     checkOptions(options, { ...RULES, step: aNumberFrom(0) });
     const { step = 1 } = options;
     return delays((n) => 1 + step * (n - 1), options);
   },
-  /** The Da Yan sequence, n² / 2 rounded down: 0, 2, 4, 8, 12 … units. */
+  /** Returns delays of 0, 2, 4, 8, 12 … units. This is the Da Yan sequence: n² / 2, rounded down. */
   dayan(options: BackoffOptions = {}): Iterable<number> {
     checkOptions(options, RULES);
     return delays((n) => Math.floor(n ** 2 / 2), options);
