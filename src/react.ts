@@ -2,3 +2,4 @@
 
 export { useInterval, type UseIntervalOptions } from './react/use-interval.js';
 export { useTimeout } from './react/use-timeout.js';
+export { useIdleTimeout, type UseIdleTimeoutResult } from './react/use-idle-timeout.js';

@@ -1,0 +1,89 @@
+// These run in real time, because the idle timeout keeps its deadline in IndexedDB.
+import { expect } from 'chai';
+import { createElement, useEffect } from 'react';
+import { useIdleTimeout } from 'wakeful-timers/react';
+import { idleTimeout } from 'wakeful-timers/shared';
+import { until, wait } from './page.js';
+import { withReact } from './react-root.js';
+
+const HOUR = 3_600_000;
+const inRealTime = (scenario) => withReact(scenario, { isRealTime: true });
+const newName = () => `react-${Math.random()}`;
+const shows = (app, state) => until(() => app.shown()?.state === state, 10_000);
+
+export const scenarios = {
+  'useIdleTimeout hydrates from a placeholder, warns, extends and expires once': inRealTime(
+    async ({ mount }) => {
+      const name = newName();
+      const log = [];
+      const useIdle = ({ label }) =>
+        useIdleTimeout(name, HOUR, {
+          warnBefore: HOUR - 400,
+          events: ['keydown'],
+          onChange: (state) => log.push(`${label} ${state}`),
+        });
+      const beforeHydration = (text) => expect(JSON.parse(text)).to.eql({ state: 'active' });
+      const app = await mount(useIdle, { label: 'first' }, { beforeHydration });
+      await shows(app, 'warning');
+      expect(app.shown().remaining).to.be.within(HOUR - 10_000, HOUR);
+
+      // A handle that was replaced would be active again until storage had answered.
+      const renders = app.results.length;
+      await app.render({ label: 'latest' });
+      await until(() => app.results.length > renders);
+      expect(app.results[renders].state).to.equal('warning');
+      await app.call('extend');
+      await until(() => log.length > 1);
+      await app.call('expire');
+      await shows(app, 'expired');
+      expect(app.shown().remaining).to.equal(0);
+      expect(log.slice(0, 2)).to.eql(['first warning', 'latest active']);
+      expect(log.filter((line) => line.endsWith('expired'))).to.eql(['latest expired']);
+      expect(new Set(app.results.slice(-4).map(({ extend }) => extend)).size).to.equal(1);
+    },
+  ),
+
+  "restart() from a child's first effect beats an expiry from an earlier visit": inRealTime(
+    async ({ mount }) => {
+      const name = newName();
+      const earlier = idleTimeout(name, HOUR);
+      await earlier.expire();
+      const log = [];
+      function Login({ restart }) {
+        useEffect(() => void restart(), [restart]);
+      }
+      const app = await mount(
+        () => useIdleTimeout(name, HOUR, { onChange: (state) => log.push(state) }),
+        {
+          children: ({ restart }) => createElement(Login, { restart }),
+        },
+      );
+      await until(() => earlier.state === 'active', 10_000);
+      await wait(100);
+      earlier.clear();
+      expect(log).to.eql([]);
+      for (const { state, remaining } of app.results)
+        expect([state, remaining]).to.eql(['active', HOUR]);
+    },
+  ),
+
+  'an unmounted useIdleTimeout reports nothing, but its expire() still logs out': inRealTime(
+    async ({ mount }) => {
+      const name = newName();
+      const other = idleTimeout(name, HOUR);
+      const log = [];
+      const app = await mount(() =>
+        useIdleTimeout(name, HOUR, { onChange: (state) => log.push(state) }),
+      );
+      await shows(app, 'active');
+      await app.unmount();
+      await app.call('expire');
+      await until(() => other.state === 'expired', 10_000);
+      log.length = 0;
+      await other.restart();
+      await wait(100);
+      other.clear();
+      expect(log).to.eql([]);
+    },
+  ),
+};
