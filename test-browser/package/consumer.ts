@@ -16,15 +16,15 @@ export function writeFiles(folder, files) {
   }
 }
 
-/** Commits the working tree, without what git ignores, to a new repository. */
-function commit(root) {
+/** Commits the working tree, without what git ignores, to a new repository. Gives its git URL. */
+export function commit(root) {
   const folder = mkdtempSync(join(root, 'repository-'));
   run('git init -q', folder);
   // The working tree itself may be no repository, as in a downloaded archive.
   const git = `git --git-dir="${join(folder, '.git')}" --work-tree=.`;
   run(`${git} add -A`, '.');
   run(`${git} -c user.name=test -c user.email=test@example.invalid commit -qm test`, '.');
-  return `git+${pathToFileURL(folder)}`;
+  return `git+${pathToFileURL(folder)}#${run('git rev-parse HEAD', folder).trim()}`;
 }
 
 /** Gives `consumer`, which makes a project outside the checkout and installs the package in it. */
