@@ -41,4 +41,10 @@ export type {
 export type { SleepGuard, TimeoutHandle, TimeoutOptions } from './timers/handles/timeout.js';
 export type { ReadServerTime } from './timers/server-clock/reading.js';
 export { serverClock } from './timers/server-clock/server-clock.js';
-export type { ServerClock, ServerClockOptions } from './timers/server-clock/types.js';
+export type {
+  ServerClock,
+  ServerClockOptions,
+  ServerCountdownHandle,
+  ServerCountdownOptions,
+  ServerCountdownSnapshot,
+} from './timers/server-clock/types.js';

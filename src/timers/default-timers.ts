@@ -15,7 +15,7 @@ import type {
   CountdownOptions,
   CountdownTick,
 } from './handles/countdown-types.js';
-import { Countdown } from './handles/countdown.js';
+import { createCountdown } from './handles/countdown.js';
 import type { IntervalHandle, IntervalOptions } from './handles/interval-types.js';
 import { Interval } from './handles/interval.js';
 import { Timeout, type TimeoutHandle, type TimeoutOptions } from './handles/timeout.js';
@@ -28,6 +28,7 @@ import {
   type RateLimited,
   type ThrottleOptions,
 } from './rate/rate.js';
+import type { ServerCountdownHandle, ServerCountdownOptions } from './server-clock/types.js';
 import type { Schedule, Tick } from './schedules/schedule.js';
 
 /**
@@ -177,6 +178,18 @@ export function interval(
 }
 
 /**
+ * Counts down to a date on a server's clock, whatever the user's clock says. The countdown has no
+ * value, and does not call `callback`, until the clock is ready.
+ *
+ * @example
+ * countdown(({ remaining }) => show(remaining / 1000), exam.endsAt, { serverClock: clock });
+ */
+export function countdown(
+  callback: (tick: CountdownTick) => unknown,
+  date: DateInput | CountdownDuration,
+  options: ServerCountdownOptions,
+): ServerCountdownHandle;
+/**
  * Counts down to a date, or for a duration. It calls `callback` with the time left at the start, and
  * again whenever that value changes. By default the value is rounded up to whole seconds.
  *
@@ -199,8 +212,8 @@ export function countdown(
   callback: (tick: CountdownTick & void) => unknown,
   date: DateInput | CountdownDuration,
   options?: CountdownOptions,
-): CountdownHandle {
-  return new Countdown(
+): CountdownHandle | ServerCountdownHandle {
+  return createCountdown(
     serviceOf(this),
     callback as (tick: CountdownTick) => unknown,
     date,

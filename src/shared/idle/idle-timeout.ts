@@ -1,20 +1,12 @@
-import {
-  aFunction,
-  aPeriod,
-  aSignal,
-  aSpan,
-  check,
-  checkFunction,
-  checkOptions,
-  type Rule,
-} from '../../arguments.js';
+import { aFunction, aPeriod, aSignal, aSpan, check, type Rule } from '../../arguments.js';
 import { disposeSymbol } from '../../host/dispose.js';
-import { reportTo } from '../../host/uncaught.js';
+import { Delivery } from '../../timers/handles/delivery.js';
+import { readOptions } from '../../timers/mistakes.js';
 import { checkName } from '../member.js';
 import type { Tab } from '../tab.js';
 import { ACTIVITY_EVENTS, watchActivity } from './activity.js';
 import { IdleDeadline } from './deadline.js';
-import type { IdleSnapshot, IdleTimeout, IdleTimeoutOptions } from './types.js';
+import type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions } from './types.js';
 
 const aListOfEvents: Rule = [
   'an array of event names',
@@ -27,11 +19,11 @@ export function joinIdleTimeout(
   page: Window | undefined,
   name: string,
   delay: number,
-  options: IdleTimeoutOptions = {},
+  givenOptions: IdleTimeoutOptions = {},
 ): IdleTimeout {
   checkName(name);
   check(delay, 'delay', aPeriod);
-  checkOptions(options, {
+  const options = readOptions(givenOptions, {
     warnBefore: aSpan,
     onChange: aFunction,
     events: aListOfEvents,
@@ -41,25 +33,19 @@ export function joinIdleTimeout(
   const { warnBefore = 0, onChange, events = ACTIVITY_EVENTS, onError } = options;
   if (warnBefore >= delay) throw new RangeError('options.warnBefore must be less than delay');
 
-  const subscribers = new Set<() => void>();
   let snapshot: IdleSnapshot = { state: 'active', remaining: delay };
   let stopWatching: (() => void) | undefined;
-
-  function call<Value>(callback: (value: Value) => unknown, value: Value): void {
-    new Promise((resolve) => resolve(callback(value))).catch((error) => reportTo(onError, error));
-  }
+  const getSnapshot = (): IdleSnapshot => snapshot;
+  const callback = (state: IdleState): unknown => onChange?.(state);
+  const delivery = new Delivery({ callback, onError, getSnapshot });
+  const onLeave = (): void => stopWatching?.();
 
   function onSnapshot(next: IdleSnapshot): void {
     const isNewState = next.state !== snapshot.state;
     if (!isNewState && next.remaining === snapshot.remaining) return;
     snapshot = next;
-    for (const subscriber of [...subscribers]) if (subscribers.has(subscriber)) subscriber();
-    if (isNewState && onChange && deadline?.member.isJoined) call(onChange, next.state);
-  }
-
-  function onLeave(): void {
-    stopWatching?.();
-    subscribers.clear();
+    if (isNewState) delivery.deliver(next.state);
+    else delivery.publish();
   }
 
   // A server has no tabs and no user, and one request must not expire the timeout of another.
@@ -79,14 +65,8 @@ export function joinIdleTimeout(
     get remaining() {
       return options.signal?.aborted ? 0 : (deadline?.remaining ?? delay);
     },
-    subscribe(listener) {
-      checkFunction(listener, 'listener');
-      const subscriber = (): void => call(listener, snapshot);
-      subscribers.add(subscriber);
-      subscriber();
-      return () => void subscribers.delete(subscriber);
-    },
-    getSnapshot: () => snapshot,
+    subscribe: (listener) => delivery.subscribe(listener),
+    getSnapshot,
     extend: () => deadline?.noteActivity(0),
     expire: async () => deadline?.command('expire'),
     restart: async () => deadline?.command('restart'),

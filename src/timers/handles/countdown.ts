@@ -7,6 +7,7 @@ import {
   aSpan,
   check,
   checkFunction,
+  hasMethods,
   type DateInput,
 } from '../../arguments.js';
 import type { Service } from '../../service/service.js';
@@ -22,6 +23,12 @@ import type {
 import { isActive } from './handle.js';
 import { Series } from './series.js';
 
+/**
+ * The method with which a server clock creates a countdown on itself. That way the code for such a
+ * countdown is bundled only with `serverClock`.
+ */
+export const CREATE_COUNTDOWN = 'wakefulCountdown';
+
 function isDuration(end: DateInput | CountdownDuration): end is CountdownDuration {
   return typeof end === 'object' && end !== null && 'duration' in end;
 }
@@ -33,11 +40,11 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
   /** The length that `restart()` repeats. */
   private duration: number | undefined;
   /** When the countdown ends, on the clock that `now()` reads. */
-  private endsAt = 0;
+  protected endsAt = 0;
   /** The time left while it stands still: during a pause, and before a duration has started. */
-  private heldTime: number | undefined;
+  protected heldTime: number | undefined;
   /** The rounded time left, as the store shows it. */
-  private shown: number;
+  protected shown: number;
   /** The last value that the callback got since the start. */
   private delivered: number | undefined;
   private snapshot: CountdownSnapshot | undefined;
@@ -46,12 +53,13 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     service: Service,
     callback: (tick: CountdownTick) => unknown,
     end: DateInput | CountdownDuration,
-    givenOptions: CountdownOptions = {},
+    givenOptions: CountdownOptions & { serverClock?: unknown } = {},
   ) {
     checkFunction(callback, 'callback');
     const options = readOptions(givenOptions, {
       step: aPeriod,
       clockOffset: aFiniteNumber,
+      serverClock: ['a serverClock()', (value) => hasMethods(value, CREATE_COUNTDOWN)],
       autostart: aBoolean,
       signal: aSignal,
       onError: aFunction,
@@ -72,9 +80,7 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
   }
 
   override get remaining(): number {
-    const { state } = this;
-    if (state === 'finished' || state === 'cleared') return 0;
-    return this.heldTime ?? Math.max(0, this.endsAt - this.now());
+    return this.timeLeft();
   }
 
   get date(): number {
@@ -87,7 +93,7 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
 
   override pause(): void {
     if (this.current !== 'running') return;
-    this.heldTime = this.remaining;
+    this.heldTime = this.timeLeft();
     this.shown = this.rounded();
     super.pause();
   }
@@ -123,12 +129,17 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
   }
 
   readonly getSnapshot = (): CountdownSnapshot => {
-    const { state, shown } = this;
+    const { state } = this;
+    const shown = this.shownValue();
     if (this.snapshot?.state !== state || this.snapshot.remaining !== shown) {
       this.snapshot = { state, remaining: shown };
     }
     return this.snapshot;
   };
+
+  protected shownValue(): number {
+    return this.shown;
+  }
 
   /** Returns the time on the clock that the date is on. The countdown reads no other clock. */
   protected now(): number {
@@ -145,7 +156,7 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     // Starting can move the alarm to another clock, so this comes before `now()` is read.
     this.alarm.rebind();
     this.letTimeRun();
-    if (this.current === 'paused') this.heldTime = this.remaining;
+    if (this.current === 'paused') this.heldTime = this.timeLeft();
     // A callback that restarts its countdown at the same value would otherwise never let time pass.
     const isRepeat = this.delivery.isBusy && this.delivered === this.rounded();
     this.delivered = undefined;
@@ -192,18 +203,24 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     this.heldTime = duration;
   }
 
-  private letTimeRun(): void {
+  protected letTimeRun(): void {
     this.endsAt = this.date;
     this.heldTime = undefined;
   }
 
-  private show(): void {
+  protected show(): void {
     this.shown = this.rounded();
     this.notify();
   }
 
-  private rounded(): number {
-    return Math.ceil(this.remaining / this.step) * this.step;
+  private timeLeft(): number {
+    const { state } = this;
+    if (state === 'finished' || state === 'cleared') return 0;
+    return this.heldTime ?? Math.max(0, this.endsAt - this.now());
+  }
+
+  protected rounded(): number {
+    return Math.ceil(this.timeLeft() / this.step) * this.step;
   }
 
   private readEnd(date: DateInput, usage: string): number {
@@ -211,4 +228,12 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     if (!Number.isFinite(time)) throw new RangeError('date must be finite');
     return time;
   }
+}
+
+export type CountdownArguments = ConstructorParameters<typeof Countdown>;
+
+/** Creates a countdown on the local clock, or asks `options.serverClock` to create it. */
+export function createCountdown(...args: CountdownArguments): Countdown {
+  const clock = args[3]?.serverClock as { [CREATE_COUNTDOWN]?: typeof createCountdown } | undefined;
+  return clock?.[CREATE_COUNTDOWN]?.(...args) ?? new Countdown(...args);
 }

@@ -1,10 +1,13 @@
-import { aFunction, aSignal, checkFunction, checkOptions } from '../../arguments.js';
+import { aFunction, aSignal, checkFunction } from '../../arguments.js';
 import { WALL_CHECK_PERIOD, WALL_JUMP } from '../../common/protocol.js';
 import { disposeSymbol } from '../../host/dispose.js';
 import { reportTo } from '../../host/uncaught.js';
 import type { Service } from '../../service/service.js';
 import { DateAlarm } from '../alarms/date-alarm.js';
+import { CREATE_COUNTDOWN, type Countdown, type CountdownArguments } from '../handles/countdown.js';
+import { readOptions } from '../mistakes.js';
 import { backoff } from '../schedules/backoff.js';
+import { ServerCountdown, type CountdownClock } from './countdown.js';
 import { Estimate } from './estimate.js';
 import { takeReading, type ReadServerTime, type Sample } from './reading.js';
 import type { ServerClock, ServerClockOptions } from './types.js';
@@ -18,7 +21,8 @@ type Phase =
   { name: 'resting' | 'watching' | 'cleared' } | { name: 'reading'; controller: AbortController };
 
 /** Decides when to read the server. */
-export class SyncedClock implements ServerClock {
+export class SyncedClock implements ServerClock, CountdownClock {
+  private readonly options: ServerClockOptions;
   private phase: Phase = { name: 'resting' };
   private readonly alarm: DateAlarm;
   private readonly estimate: Estimate;
@@ -33,10 +37,10 @@ export class SyncedClock implements ServerClock {
   constructor(
     private readonly service: Service,
     private readonly read: ReadServerTime,
-    private readonly options: ServerClockOptions = {},
+    options: ServerClockOptions = {},
   ) {
     checkFunction(read, 'read');
-    checkOptions(options, { signal: aSignal, onError: aFunction });
+    this.options = readOptions(options, { signal: aSignal, onError: aFunction });
     this.alarm = new DateAlarm(service, () => this.review(), this.clear);
     this.estimate = new Estimate(this.alarm);
   }
@@ -51,7 +55,11 @@ export class SyncedClock implements ServerClock {
     return this.estimate.uncertainty;
   }
 
-  get isCleared(): boolean {
+  get isInDoubt(): boolean {
+    return this.estimate.isInDoubt;
+  }
+
+  private get isCleared(): boolean {
     return this.phase.name === 'cleared' || !!this.options.signal?.aborted;
   }
 
@@ -82,14 +90,16 @@ export class SyncedClock implements ServerClock {
     this.clear();
   }
 
-  /** The time that a countdown may end on, if the clock is ready. This starts nothing. */
+  [CREATE_COUNTDOWN](...args: CountdownArguments): Countdown {
+    return new ServerCountdown(this, ...args);
+  }
+
   settledTime(): number | undefined {
     // No reading will come to settle a jump.
     if (this.isCleared && this.estimate.noticeJump()) this.estimate.assumeSleep();
     return this.estimate.settledTime();
   }
 
-  /** Keeps the clock running, and calls the listener after each reading. Returns its unsubscribe. */
   follow(listener: () => void): () => void {
     this.followers.add(listener);
     this.review();

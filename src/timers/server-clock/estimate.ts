@@ -33,6 +33,11 @@ export class Estimate {
     return errorOf(this.sample, this.clocks.now()) + this.jumped + unnoticed;
   }
 
+  /** Whether `settledTime()` leaves out a jump that may have been sleep. */
+  get isInDoubt(): boolean {
+    return this.possibleSleep > this.assumedSleep || this.readEpoch() - this.epoch > WALL_JUMP;
+  }
+
   /** The best guess. Sleep is far more common than a clock that is set forward. */
   likelyTime(): number {
     return this.timeAfter(this.possibleSleep) ?? this.clocks.wallNow();

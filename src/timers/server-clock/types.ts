@@ -1,3 +1,6 @@
+import type { CountdownHandle, CountdownOptions } from '../handles/countdown-types.js';
+import type { TimerState } from '../handles/handle.js';
+
 /** The options of `serverClock`. */
 export interface ServerClockOptions {
   /** Stops the clock when the signal aborts, as `clear()` does. */
@@ -27,4 +30,31 @@ export interface ServerClock extends Disposable {
   readonly sync: () => Promise<boolean>;
   /** Stops all requests and timers for good. `now()` keeps counting from the last reading. */
   readonly clear: () => void;
+}
+
+/** The options of a countdown that runs on a server's clock. */
+export interface ServerCountdownOptions extends Omit<CountdownOptions, 'clockOffset'> {
+  /** The clock that the date is on. With `undefined`, the countdown uses the local clock. */
+  serverClock: ServerClock | undefined;
+}
+
+/** The state of a countdown on a server's clock, as an immutable value. */
+export interface ServerCountdownSnapshot {
+  /** The state of the countdown. */
+  readonly state: TimerState;
+  /** The milliseconds that are left, rounded up to the step, or `undefined` until the clock is ready. */
+  readonly remaining: number | undefined;
+}
+
+/** The handle of a countdown on a server's clock. It has no value until that clock is ready. */
+export interface ServerCountdownHandle extends Omit<
+  CountdownHandle,
+  'remaining' | 'subscribe' | 'getSnapshot'
+> {
+  /** The milliseconds that are left, not rounded, or `undefined` until the clock is ready. */
+  readonly remaining: number | undefined;
+  /** Calls `listener` now, and again with each new snapshot. Returns a function that unsubscribes. */
+  readonly subscribe: (listener: (snapshot: ServerCountdownSnapshot) => void) => () => void;
+  /** Returns the current snapshot. You can pass this function around without binding it. */
+  readonly getSnapshot: () => ServerCountdownSnapshot;
 }

@@ -1,0 +1,127 @@
+import type { DateInput } from '../../arguments.js';
+import { Countdown, type CountdownArguments } from '../handles/countdown.js';
+
+/** What a countdown needs from a server clock. */
+export interface CountdownClock {
+  /** Returns the time that a countdown may end on, if the clock is ready. This starts nothing. */
+  settledTime(): number | undefined;
+  /** Whether a reading may be about to add a sleep to `settledTime()`. */
+  readonly isInDoubt: boolean;
+  /** Keeps the clock running, and calls `listener` after each reading. Returns its unsubscribe. */
+  follow(listener: () => void): () => void;
+}
+
+/** Users see this through `ServerCountdownHandle`, whose types allow it. */
+const NO_VALUE = undefined as never;
+
+/**
+ * A countdown on a server's clock. It waits on the monotonic clock, so a jump of the wall clock
+ * reaches it only through a reading.
+ *
+ * Until the clock is ready, the countdown's time stands still at 0. Every control works on that
+ * time, and `catchUp` then moves the result to the server's time.
+ */
+export class ServerCountdown extends Countdown {
+  private isReady = false;
+  /** The end as it was last given as a date. Any other end comes from a duration. */
+  private givenDate: number | undefined;
+  /** An end that was counted from a time in doubt, and that time's offset from the monotonic clock. */
+  private provisional: { endsAt: number; offset: number } | undefined;
+  private unfollow: (() => void) | undefined;
+
+  constructor(
+    private readonly clock: CountdownClock,
+    ...[service, callback, end, options]: CountdownArguments
+  ) {
+    // The fields above exist only after `super`, so the countdown cannot start inside it.
+    const { autostart = true, clockOffset } = options ?? {};
+    super(service, callback, end, {
+      ...options,
+      autostart: autostart === true ? false : autostart,
+    });
+    if (clockOffset !== undefined) {
+      throw new TypeError('options.clockOffset cannot be combined with options.serverClock');
+    }
+    if (this.heldTime === undefined) this.givenDate = this.endsAt;
+    if (autostart) this.begin();
+  }
+
+  override get remaining(): number {
+    return this.catchUp() ? super.remaining : NO_VALUE;
+  }
+
+  override get date(): number {
+    const isEstimate = !this.catchUp() && super.date !== this.givenDate;
+    return super.date + (isEstimate ? this.alarm.wallNow() : 0);
+  }
+
+  override setDate(date: DateInput): void {
+    this.catchUp();
+    super.setDate(date);
+    this.givenDate = this.endsAt;
+  }
+
+  protected override shownValue(): number {
+    return this.catchUp() ? this.shown : NO_VALUE;
+  }
+
+  protected override now(): number {
+    return this.isReady ? (this.clock.settledTime() as number) : 0;
+  }
+
+  protected override wakeAt(time: number): void {
+    const now = this.alarm.now();
+    this.alarm.set(now + time - this.now(), now);
+  }
+
+  protected override wake(): void {
+    if (this.catchUp()) super.wake();
+  }
+
+  protected override letTimeRun(): void {
+    const isReady = this.catchUp();
+    if (this.heldTime === undefined) return;
+    this.endsAt = this.now() + this.heldTime;
+    this.heldTime = undefined;
+    if (isReady && this.clock.isInDoubt) {
+      this.provisional = { endsAt: this.endsAt, offset: this.readOffset() };
+    }
+  }
+
+  protected override notify(): void {
+    if (this.current === 'running' || (this.current === 'paused' && !this.isReady)) {
+      this.unfollow ??= this.clock.follow(() => this.onReading());
+    } else {
+      this.unfollow?.();
+      this.unfollow = undefined;
+    }
+    super.notify();
+  }
+
+  private onReading(): void {
+    if (!this.catchUp()) return;
+    const { provisional } = this;
+    this.provisional = undefined;
+    if (this.current !== 'running') return this.show();
+    // A duration that began just after a sleep must not lose the length of that sleep.
+    if (provisional?.endsAt === this.endsAt) this.endsAt += this.readOffset() - provisional.offset;
+    this.wakeSoon();
+  }
+
+  private readOffset(): number {
+    return this.now() - this.alarm.now();
+  }
+
+  /** Moves to the server's time once the clock has it. Returns whether the countdown has a value. */
+  private catchUp(): boolean {
+    if (this.isReady || this.current === 'cleared') return this.isReady;
+    const now = this.clock.settledTime();
+    if (now === undefined) return false;
+    const isDate = super.date === this.givenDate;
+    this.isReady = true;
+    if (this.heldTime === undefined) this.endsAt += isDate ? 0 : now;
+    else if (isDate) this.heldTime = Math.max(0, this.heldTime - now);
+    this.shown = this.rounded();
+    return true;
+  }
+}
