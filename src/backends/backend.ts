@@ -7,7 +7,7 @@ export interface TimerOwner {
   onClear(): void;
   /** It has moved to a backend whose clock reads `shift` ms more. */
   onMove?(shift: number): void;
-  /** It has a new host timer. */
+  /** It has a new host timer, for which the native function returned this. */
   onHostTimer?(hostTimer: unknown): void;
 }
 
@@ -20,7 +20,7 @@ export interface Timer extends HeapNode {
   /** The backend that it waits on, and on whose clock its deadline is. */
   backend: Backend;
   isPending: boolean;
-  /** The host backend's: what the host's `setTimeout` returned. */
+  /** The host backend's: what its clock's `set` returned. */
   hostTimer: unknown;
   /** The broker's: a later deadline, which takes effect when `deadline` comes. */
   postponedTo: number | undefined;

@@ -1,5 +1,6 @@
 import FakeTimers from '@sinonjs/fake-timers';
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { mock } from 'node:test';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { createTimers } from '../index.js';
 
@@ -138,4 +139,105 @@ test('configure() brings no timer back from a fake clock that has gone', async (
   timers.configure({ backend: 'native' });
   await timers.sleep(20);
   expect(callback).not.toHaveBeenCalled();
+});
+
+describe('a fake clock drives an interval as it does a native one', () => {
+  const sinon = (toFake) => () => {
+    const fake = FakeTimers.install({ toFake });
+    return [fake.tick, fake.uninstall];
+  };
+  const node = (apis) => () => {
+    mock.timers.enable({ apis });
+    return [(ms) => mock.timers.tick(ms), () => mock.timers.reset()];
+  };
+  const CLOCKS = [
+    ['Sinon, faking setInterval alone', sinon(['setInterval', 'clearInterval'])],
+    [
+      'Sinon, faking both kinds',
+      sinon(['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval']),
+    ],
+    ['node:test, faking setInterval alone', node(['setInterval'])],
+    ['node:test, faking both kinds', node(['setTimeout', 'setInterval'])],
+  ];
+
+  test.each(CLOCKS)('%s', (_, turnOn) => {
+    using timers = createTimers();
+    const [tick, turnOff] = turnOn();
+    const counts = [0, 0, 0, 0];
+    setInterval(() => counts[0]++, 100);
+    timers.setInterval(() => counts[1]++, 100);
+    timers.interval(() => counts[2]++, 100);
+    const id = timers.setInterval(() => ++counts[3] === 3 && timers.clearInterval(id), 100);
+    tick(1000);
+    timers.dispose();
+    turnOff();
+    expect(counts).toEqual([10, 10, 10, 3]);
+  });
+});
+
+describe.each([
+  [
+    'Sinon',
+    () =>
+      FakeTimers.install({
+        toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'performance'],
+      }),
+  ],
+  ['a fake clock that we have never heard of', installUnknownClock],
+])('under %s, a delay with a fraction', (_, turnOn) => {
+  test('ends when the clock has advanced by it, and an interval does not drift', () => {
+    using timers = createTimers();
+    const fake = turnOn();
+    const counts = { timeout: 0, handle: 0, interval: 0, series: 0 };
+    timers.setTimeout(() => counts.timeout++, 1000 / 60);
+    timers.timeout(() => counts.handle++, 1000 / 60);
+    timers.setInterval(() => counts.interval++, 1000 / 60);
+    timers.interval(() => counts.series++, 1000 / 60);
+    fake.tick(1000 / 60);
+    const first = { ...counts };
+    fake.tick(10_000);
+    fake.uninstall?.();
+    expect([first, counts]).toEqual([
+      { timeout: 1, handle: 1, interval: 1, series: 1 },
+      { timeout: 1, handle: 1, interval: 601, series: 601 },
+    ]);
+  });
+});
+
+test('on the real clock, equal intervals tick in the order of creation, never early and without drift', async () => {
+  using timers = createTimers();
+  const log = [];
+  let earliness = -Infinity;
+  const start = performance.now();
+  for (let index = 0; index < 5; index++) {
+    let ticks = 0;
+    timers.setInterval(() => {
+      earliness = Math.max(earliness, start + 20 * ++ticks - performance.now());
+      log.push(index);
+      block(0.3);
+    }, 20);
+  }
+  await vi.waitUntil(() => log.length >= 250, { timeout: 20_000 });
+  // A stall on a busy machine can merge one interval's ticks and not the next one's.
+  const roundsInOrder = log.slice(0, 250).join('').split('01234').length - 1;
+  expect(roundsInOrder).toBeGreaterThanOrEqual(45);
+  expect(earliness).toBeLessThanOrEqual(0);
+});
+
+test("Node's own timers are never waited out in place", async () => {
+  const now = vi.spyOn(performance, 'now');
+  using timers = createTimers();
+  await timers.sleep(1);
+  now.mockClear();
+  await Promise.all(Array.from({ length: 200 }, (_, index) => timers.sleep(index)));
+  expect(now.mock.calls.length).toBeLessThan(1000);
+});
+
+test('a date that was set under a fake Date follows the real one once that has gone', async () => {
+  using timers = createTimers();
+  const callback = vi.fn();
+  const fake = FakeTimers.install({ toFake: ['Date'], now: 1e12 });
+  timers.setTimeoutAt(callback, 1e12 + 20);
+  fake.uninstall();
+  await vi.waitUntil(() => callback.mock.calls.length, { timeout: 10_000 });
 });

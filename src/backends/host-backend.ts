@@ -1,6 +1,4 @@
-import type { Rank } from '../common/heap.js';
-import { isBrowser } from '../host/platform.js';
-import { markTurn } from '../host/turn.js';
+import { wholeDelay } from '../host/timers.js';
 import {
   deadlineAfterTick,
   type Backend,
@@ -9,16 +7,14 @@ import {
   type Timer,
 } from './backend.js';
 
-/** A clock with timers of its own: the host's, a fake clock's, or a user's `Clock`. */
+/** Says that the host timer of `this` has fired. A host interval fires again in `repeatsIn` ms. */
+export type Wake = (this: Timer, repeatsIn?: number) => void;
+
+/** A clock with timers of its own: Node's, a browser's, a fake clock's, or a user's `Clock`. */
 export interface HostClock extends BackendClock {
-  /** Sets a host timer. It may end before `delay`; the backend then sets another. */
-  set(wake: () => void, delay: number, rank: Rank): unknown;
+  /** Sets a host timer for the timer's deadline. If it ends too soon, the backend sets another. */
+  set(timer: Timer, now: number, wake: Wake): unknown;
   clear(hostTimer: unknown): void;
-  /**
-   * Told that a host timer which was set at `setAt`, in that turn, has fired. Gives another clock
-   * if this one's reading does not follow its timers.
-   */
-  reconcile?(setAt: number, delay: number, turn: object): HostClock | undefined;
 }
 
 /**
@@ -26,32 +22,24 @@ export interface HostClock extends BackendClock {
  * which it was set. Intervals and long delays re-arm from inside it, and so stay in that context.
  */
 export function createHostBackend(clock: HostClock, onFinish: OnFinish): Backend {
-  // Firefox would deliver an immediate inside a synchronous request of the callback.
-  const needsMark = isBrowser();
-  /** An earlier reading of the clock, which spares a burst of due timeouts one for each. */
-  let knownTime = -Infinity;
-
-  function wake(timer: Timer, setAt: number, turn: object): void {
-    timer.hostTimer = undefined;
-    // All is in order before the call, so that a throw can go straight to the host.
-    if (!timer.period && timer.deadline <= knownTime) onFinish(timer);
-    else if (!settle(timer, setAt, turn)) return;
-    if (needsMark) markTurn();
-    const { callback } = timer;
-    callback();
-  }
-
-  /** Finishes or re-arms a timer whose host timer has fired. Tells whether it is due. */
-  function settle(timer: Timer, setAt: number, turn: object): boolean {
-    const truerClock = clock.reconcile?.(setAt, timer.deadline - setAt, turn);
-    if (truerClock) timer.backend = createHostBackend(truerClock, onFinish);
-    const { backend } = timer;
+  const wake: Wake = function (repeatsIn) {
+    if (!repeatsIn) this.hostTimer = undefined;
+    const { backend, deadline, callback } = this;
     const now = backend.now();
-    if (backend.keepsContext) knownTime = now;
-    const isDue = now >= timer.deadline;
-    if (isDue && !timer.period) onFinish(timer);
-    else backend.arm(timer, isDue ? deadlineAfterTick(timer, now) : timer.deadline, now);
-    return isDue;
+    // Fake clocks drop the fraction of a delay, and a test expects the same of our timers.
+    const isEarly = backend.isSimulated ? now <= deadline - 1 : now < deadline;
+    if (isEarly) return arm(this, deadline, now);
+    // All is in order before the call, so that a throw can go straight to the host.
+    if (this.period) repeat(this, now, repeatsIn);
+    else onFinish(this);
+    callback();
+  };
+
+  /** A real host interval drifts, so it is set anew for each tick. A fake one is left to run. */
+  function repeat(timer: Timer, now: number, repeatsIn?: number): void {
+    const next = deadlineAfterTick(timer, now);
+    if (timer.backend.isSimulated && repeatsIn === wholeDelay(next - now)) timer.deadline = next;
+    else arm(timer, next, now);
   }
 
   function disarm(timer: Timer): void {
@@ -62,9 +50,7 @@ export function createHostBackend(clock: HostClock, onFinish: OnFinish): Backend
   function arm(timer: Timer, deadline: number, now: number): void {
     disarm(timer);
     timer.deadline = deadline;
-    const turn = markTurn();
-    timer.hostTimer = clock.set(() => wake(timer, now, turn), deadline - now, timer);
-    timer.owner?.onHostTimer?.(timer.hostTimer);
+    timer.hostTimer = clock.set(timer, now, wake);
   }
 
   return { ...clock, arm, disarm };

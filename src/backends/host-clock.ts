@@ -1,68 +1,85 @@
-import { createNoiseTest, spinUntil } from '../host/coarse-clock.js';
-import { callHost, toHostDelay, type HostTimers } from '../host/timers.js';
-import { markedTurn } from '../host/turn.js';
-import type { BackendClock } from './backend.js';
-import type { HostClock } from './host-backend.js';
+import { LONGEST_TIMEOUT } from '../common/protocol.js';
+import { spinUntil } from '../host/coarse-clock.js';
+import { globalClock } from '../host/global-clock.js';
+import { callHost, toHostDelay, wholeDelay, type HostTimers } from '../host/timers.js';
+import { markedTurn, markTurn } from '../host/turn.js';
+import type { Backend, Timer } from './backend.js';
+import type { HostClock, Wake } from './host-backend.js';
+import { createTickOrder } from './tick-order.js';
 
-/** Node counts whole milliseconds, on a clock that can lag by another, so it is early by up to this. */
+/** A real timer can be this early by the page's clock: it drops a fraction, and the clock rounds. */
 const LONGEST_SPIN = 2;
 
-/** The global clocks as they are now. They are kept, so that a later fake clock does not move them. */
-export function globalClock(): BackendClock {
-  const monotonic = performance;
-  const wall = Date;
-  const now = (): number => monotonic.now();
-  return { now, wallNow: () => wall.now(), isClockNoise: createNoiseTest(now) };
+/**
+ * Whether a host timer that was to end at `end`, and was set in `turn`, has kept to the clock. If
+ * not, it belongs to a fake clock that leaves `performance.now()` alone, such as Jasmine's.
+ */
+function keepsToClock({ now, isClockNoise }: Backend, end: number, turn: object): boolean {
+  const earliness = end - now();
+  // No real timer fires in the turn that set it. Only a clock that is faked too can agree here.
+  if (turn === markedTurn()) return earliness <= 0 && earliness > -1;
+  if (earliness <= LONGEST_SPIN) spinUntil(now, end);
+  return now() >= end || !!isClockNoise?.(earliness);
 }
 
-/** These timer functions, on a clock that is known to move with them. */
-export function simulatedClock(
-  { setTimeout, clearTimeout }: HostTimers,
-  now: () => number,
-  wallNow: () => number,
-): HostClock {
-  return {
-    now,
-    wallNow,
-    isSimulated: true,
-    set: (wake, delay) => callHost(setTimeout, wake, toHostDelay(delay)),
-    clear: (hostTimer) => callHost(clearTimeout, hostTimer as never),
-  };
+/** From now on, the time of this timer moves only when its host timer fires. */
+function giveOwnTime(timer: Timer, time: number): void {
+  const { wallNow, arm, disarm } = timer.backend;
+  timer.backend = { now: () => time, wallNow, arm, disarm, isSimulated: true };
 }
 
 /**
- * These timer functions, on the global clocks. Whether the two agree shows when a timer fires: one
- * that is a little early is waited out, and one that is far too early is believed.
+ * Timer functions that are a browser's or a fake clock's. They get the calls that a user would have
+ * made: a whole delay, and `setInterval` for a timer that repeats, unless `chains` says to use
+ * timeouts. So any fake clock drives them. `fakeTime` is the time of one that we know.
  */
-export function hostClock(timers: HostTimers): HostClock {
-  const time = globalClock();
-  const { now, wallNow } = time;
+export function hostClock(
+  timers: HostTimers,
+  chains: boolean,
+  fakeTime?: { now(): number },
+): HostClock {
+  const clock = globalClock();
+  const keepOrder = createTickOrder();
 
-  /** The time of one believed timer, which moves only when that timer fires. */
-  function believe(setAt: number, delay: number): HostClock {
-    const waited = toHostDelay(delay);
-    // Rounding must not leave it just short of a deadline that it has reached.
-    const reading = setAt + (delay - waited < 1 ? Math.max(delay, waited) : waited);
-    return { ...simulatedClock(timers, () => reading, wallNow), reconcile: believe };
+  function delayFor(timer: Timer, now: number): number {
+    const rest = timer.deadline - now;
+    const isRealTick = timer.period && timer.isPending && !timer.backend.isSimulated;
+    return isRealTick ? keepOrder(timer, now, toHostDelay(rest)) : wholeDelay(rest);
+  }
+
+  function set(timer: Timer, now: number, wake: Wake): () => void {
+    const delay = delayFor(timer, now);
+    const repeatsIn = timer.period && !chains ? delay : 0;
+    const turn = markTurn();
+    const end = Math.min(timer.deadline, now + LONGEST_TIMEOUT);
+    let firedAt = now;
+    let isCleared = false;
+
+    function fire(): void {
+      // Node 20's `node:test` goes on calling an interval that was cleared in its own callback.
+      if (isCleared) return;
+      firedAt += delay;
+      const { backend } = timer;
+      if (!fakeTime && (backend.isSimulated || !keepsToClock(backend, end, turn)))
+        giveOwnTime(timer, firedAt);
+      // Firefox would deliver an immediate inside a synchronous request of the callback.
+      markTurn();
+      wake.call(timer, repeatsIn);
+    }
+
+    const id = callHost(repeatsIn ? timers.setInterval : timers.setTimeout, fire, delay);
+    timer.owner?.onHostTimer?.(id);
+    return () => {
+      isCleared = true;
+      callHost(repeatsIn ? timers.clearInterval : timers.clearTimeout, id as never);
+    };
   }
 
   return {
-    ...simulatedClock(timers, now, wallNow),
-    ...time,
-    isSimulated: false,
-    keepsContext: true,
-    reconcile(setAt, delay, turn) {
-      const end = setAt + Math.min(delay, toHostDelay(delay));
-      const earliness = end - now();
-      if (turn === markedTurn()) {
-        // No real timer fires in the turn that set it, so even lateness says nothing here.
-        if (earliness <= 0 && earliness > -1) return undefined;
-      } else {
-        if (earliness <= 0) return undefined;
-        if (earliness <= LONGEST_SPIN) spinUntil(now, end);
-        if (now() >= end || time.isClockNoise?.(earliness)) return undefined;
-      }
-      return believe(setAt, delay);
-    },
+    ...(fakeTime
+      ? { now: () => fakeTime.now(), wallNow: clock.wallNow, isSimulated: true }
+      : { ...clock, keepsContext: true }),
+    set,
+    clear: (cancel) => (cancel as () => void)(),
   };
 }

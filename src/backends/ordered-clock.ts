@@ -32,10 +32,11 @@ export function orderedClock(clock: Clock): HostClock {
     now: () => clock.now(),
     wallNow: () => clock.wallNow(),
     onWallJump: clock.onWallJump?.bind(clock),
-    set(wake, delay, { id, deadline }) {
-      const wait = { id, deadline, index: -1, wake };
+    set(timer, now, wake) {
+      const { id, deadline } = timer;
+      const wait = { id, deadline, index: -1, wake: () => wake.call(timer) };
       place(waits, wait);
-      begin(wait, delay);
+      begin(wait, deadline - now);
       return wait;
     },
     clear(hostTimer) {

@@ -5,10 +5,9 @@ import { afterScript, markedTurn, markTurn } from '../host/turn.js';
 import { outsideZones } from '../host/zone.js';
 import { LANES } from '../tasks/messages.js';
 import { postTask } from '../tasks/post-task.js';
-import type { Backend, OnFinish } from './backend.js';
+import type { Backend, BackendClock, OnFinish } from './backend.js';
 import { createBroker } from './broker.js';
 import { connect } from './connection.js';
-import { globalClock } from './host-clock.js';
 import { createWatchdog, type Watchdog } from './watchdog.js';
 
 /** How often the page looks at the wall clock, in case the worker died before a sleep. */
@@ -30,14 +29,17 @@ export interface WorkerBackendHost {
 export interface WorkerBackend extends Backend {
   /** Takes a new worker, and sends it the pending timers when it answers. */
   open(worker: Worker): void;
+  /** Whether the worker has answered the handshake. */
+  isReady(): boolean;
   /** Ends the worker. The timers stay. */
   close(): void;
 }
 
 /** Puts a broker on the event loop: it flushes in a microtask, and runs each callback in a task. */
-export function createWorkerBackend(host: WorkerBackendHost): WorkerBackend {
-  const clock = globalClock();
-  const { now } = clock;
+export function createWorkerBackend(
+  { now, wallNow, isClockNoise }: BackendClock,
+  host: WorkerBackendHost,
+): WorkerBackend {
   const broker = createBroker({ now, requestFlush, onFinish: host.onFinish });
   let disconnect: (() => void) | undefined;
   let watchdog: Watchdog | undefined;
@@ -129,7 +131,10 @@ export function createWorkerBackend(host: WorkerBackendHost): WorkerBackend {
   }
 
   return {
-    ...clock,
+    now,
+    wallNow,
+    isClockNoise,
+    isReady: () => isReady,
     isUnthrottled: true,
     arm: broker.arm,
     disarm: broker.disarm,
@@ -146,7 +151,7 @@ export function createWorkerBackend(host: WorkerBackendHost): WorkerBackend {
     },
 
     onWallJump(listener) {
-      const readEpoch = (): number => clock.wallNow() - now();
+      const readEpoch = (): number => wallNow() - now();
       let epoch = readEpoch();
       let cancelLook = wait(look, SLOW_WALL_CHECK_PERIOD);
       function look(): void {

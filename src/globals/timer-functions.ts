@@ -123,6 +123,8 @@ export function createTimerGlobals(service: Service): (isOn: boolean) => void {
     const timers: HostTimers = {
       setTimeout: replacer.native('setTimeout'),
       clearTimeout: replacer.native('clearTimeout'),
+      setInterval: replacer.native('setInterval'),
+      clearInterval: replacer.native('clearInterval'),
     };
     replacer.replace('setTimeout', (native) => setter(false, timers, native));
     replacer.replace('setInterval', (native) => setter(true, timers, native));

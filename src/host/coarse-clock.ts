@@ -22,9 +22,14 @@ function nextStep(now: () => number, readings: number): number {
   return 0;
 }
 
-/** Waits in place until the clock reads `time`, unless it stands still, as workerd's does. */
+/** Whether the clock moves. A test's stub may not, and workerd's moves only between tasks. */
+export function isRunning(now: () => number): boolean {
+  return nextStep(now, READINGS_FOR_A_MILLISECOND) > 0;
+}
+
+/** Waits in place until the clock reads `time`, unless it stands still. */
 export function spinUntil(now: () => number, time: number): void {
-  while (now() < time && nextStep(now, READINGS_FOR_A_MILLISECOND) > 0);
+  while (now() < time && isRunning(now));
 }
 
 /**

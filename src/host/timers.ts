@@ -1,10 +1,12 @@
 import { LONGEST_TIMEOUT, ROUNDING } from '../common/protocol.js';
 import { realm } from './realm.js';
 
-/** A pair of timer functions: the host's own, or a fake clock's. */
+/** A set of timer functions: the host's own, or a fake clock's. */
 export interface HostTimers {
   setTimeout: (callback: () => void, delay: number) => unknown;
   clearTimeout: (id: never) => void;
+  setInterval: (callback: () => void, delay: number) => unknown;
+  clearInterval: (id: never) => void;
 }
 
 interface Slots {
@@ -33,9 +35,14 @@ export function isCallingHost(): boolean {
   return !!realm<Slots>().isCallingHost;
 }
 
-/** A delay as host timers take it. One that would overflow ends early. */
+/** A delay as host timers take it, rounded up. One that would overflow ends early. */
 export function toHostDelay(delay: number): number {
   return Math.min(Math.max(Math.ceil(delay - ROUNDING), 0), LONGEST_TIMEOUT);
+}
+
+/** The same, rounded down, as native timers and fake clocks do it. */
+export function wholeDelay(delay: number): number {
+  return toHostDelay(Math.floor(delay + ROUNDING));
 }
 
 /** A timeout of the host's, never one of ours. Returns a function that cancels it. */

@@ -1,24 +1,41 @@
-import workerSource from 'virtual:worker-source';
+/**
+ * Decides which backend a timer waits on. The status that users see follows from one state:
+ *
+ *     idle ──first timer──▶ starting ◀──restart──▶ worker
+ *       │                    ▲   │                   │
+ *       ├──fake timers──▶ faked  └───── failure ─────┴──▶ native, or refused
+ *       └──no worker is wanted, or none can start ──────▶ native, or refused
+ *
+ * `faked` still wants a worker, for the first timer that is set in real time. `refused` takes the
+ * place of `native` where the user has ruled out a fallback. `reset` leads back to `idle`.
+ */
 import type { Backend, OnFinish } from '../backends/backend.js';
-import { createWorkerBackend, type WorkerBackend } from '../backends/worker-backend.js';
+import { createWorkerBackend } from '../backends/worker-backend.js';
 import { isBrowser } from '../host/platform.js';
 import type { HostTimers } from '../host/timers.js';
 import { createHost, isCurrent, type Host } from './hosts.js';
+import { createSupervisor, type Supervisor, type WorkerOrigin } from './supervisor.js';
 
-/** What a service runs on. The object is replaced, never changed. */
+/** Tells what the timers are running on. When that changes, you get a new object. */
 export interface Status {
-  /** `'idle'` before the first timer, and after `dispose()`. */
+  /**
+   * `'worker'` means that the timers are not throttled, and `'native'` that they use the native
+   * timer functions. It is `'starting'` while the worker loads, and `'idle'` before the first timer
+   * and after `dispose()`.
+   */
   readonly backend: 'idle' | 'starting' | 'worker' | 'native';
-  /** Why there is no worker, when one was wanted. */
+  /** Explains why there is no worker, if one was wanted. */
   readonly reason?: string;
 }
+
+type State = Status['backend'] | 'faked' | 'refused';
 
 /** The options that bear on the backend, checked and put in the form in which they are used. */
 export interface Preference {
   readonly isNative?: boolean;
   /** The backend of the user's `Clock`. */
   readonly onClock?: Backend;
-  readonly createWorker?: () => Worker;
+  readonly origin?: WorkerOrigin;
   /** Takes the place of the fallback. It hears of a failure that no call can throw. */
   readonly onRefusal?: (error: Error) => void;
 }
@@ -30,7 +47,6 @@ export interface ChoiceEvents {
   onFinish: OnFinish;
 }
 
-/** Decides which backend a timer waits on, and starts, restarts and gives up the worker. */
 export interface Choice {
   /** The backend for a timer that is set now, by a caller that has these timer functions. */
   backendFor(timers: HostTimers): Backend;
@@ -44,26 +60,23 @@ export interface Choice {
 
 const NO_WORKER = 'This host cannot start a Worker.';
 const FAKED = 'Fake timers are on.';
-const MAX_RESTARTS = 2;
-/** Faults this far apart are unrelated, and do not add up over the life of a page. */
-const FAULT_MEMORY = 600_000;
 
 export function createChoice({ onStatus, onChange, onFinish }: ChoiceEvents): Choice {
   const hosts = new WeakMap<object, Host>();
+  /** The latest timer functions and clocks that no test had faked. */
   let realHost: Host | undefined;
+  let worker: Backend | undefined;
+  let supervisor: Supervisor | undefined;
   let preference: Preference = {};
-  /** A worker that is `'wanted'` has yet to be tried. */
-  let workerState: 'wanted' | 'running' | 'unwanted' | 'refused' = 'wanted';
-  let status: Status = { backend: 'idle' };
-  let worker: WorkerBackend | undefined;
-  let sourceUrl: string | undefined;
-  let restarts = 0;
-  let lastFaultAt = 0;
+  let state: State = 'idle';
+  let reason: string | undefined;
 
-  function setStatus(backend: Status['backend'], reason?: string): void {
-    if (backend === status.backend && reason === status.reason) return;
-    status = reason ? { backend, reason } : { backend };
-    onStatus(status);
+  function enter(next: State, why?: string): void {
+    if (next === state && why === reason) return;
+    state = next;
+    reason = why;
+    const backend = next === 'faked' ? 'native' : next === 'refused' ? 'idle' : next;
+    onStatus(reason ? { backend, reason } : { backend });
   }
 
   function hostFor(timers: HostTimers): Host {
@@ -72,28 +85,35 @@ export function createChoice({ onStatus, onChange, onFinish }: ChoiceEvents): Ch
       host = createHost(timers, onFinish);
       hosts.set(timers.setTimeout, host);
     }
-    if (!host.backend.isSimulated) realHost = host;
+    if (!host.isFaked) realHost = host;
     return host;
   }
 
-  function workerBackend(): WorkerBackend {
-    worker ??= createWorkerBackend({
-      realTimers: () => realHost ?? globalThis,
-      mayStandIn: () => !preference.onRefusal,
-      onReady: () => setStatus('worker'),
-      onFailure,
-      onFinish,
-    });
+  /** It keeps the clock that it is made with, so that must be a real one. */
+  function workerOn(host: Host): Backend {
+    if (!worker) {
+      const backend = createWorkerBackend(host.backend, {
+        realTimers: () => realHost as Host,
+        mayStandIn: () => !preference.onRefusal,
+        onReady: () => enter('worker'),
+        onFailure: (cause) => supervisor?.onFailure(cause),
+        onFinish,
+      });
+      supervisor = createSupervisor(backend, { onStarting: () => enter('starting'), onGiveUp });
+      worker = backend;
+    }
     return worker;
   }
 
   function backendFor(timers: HostTimers): Backend {
-    if (preference.onClock) return preference.onClock;
-    if (workerState === 'unwanted') return hostFor(timers).backend;
-    // A page sets many timers, and needs to look for a fake clock only when the function changes.
-    if (timers.setTimeout === realHost?.setTimeout) return workerBackend();
-    const { backend } = hostFor(timers);
-    return backend.isSimulated && !preference.onRefusal ? backend : workerBackend();
+    if (preference.isNative || state === 'native')
+      return preference.onClock ?? hostFor(timers).backend;
+    // A page sets many timers, and needs to look for a fake clock only when a function changes.
+    const isAsBefore =
+      timers.setTimeout === realHost?.setTimeout && timers.setInterval === realHost.setInterval;
+    if (worker && (isAsBefore || preference.onRefusal)) return worker;
+    const host = hostFor(timers);
+    return host.isFaked ? host.backend : workerOn(host);
   }
 
   /** Timers that move go to real time, even if a test has its fake clock on just then. */
@@ -102,66 +122,30 @@ export function createChoice({ onStatus, onChange, onFinish }: ChoiceEvents): Ch
     onChange(backendFor(realHost ?? current));
   }
 
-  function closeWorker(): void {
-    worker?.close();
-    if (sourceUrl) URL.revokeObjectURL(sourceUrl);
-    sourceUrl = undefined;
-  }
-
-  function giveUp(reason: string): void {
+  function fallBack(why: string): void {
     const { onRefusal } = preference;
     // While the service is idle, the call that is starting it will throw.
-    const isUnderWay = status.backend !== 'idle';
-    closeWorker();
-    workerState = onRefusal ? 'refused' : 'unwanted';
-    setStatus(onRefusal ? 'idle' : 'native', reason);
+    const isUnderWay = state !== 'idle';
+    supervisor?.stop();
+    enter(onRefusal ? 'refused' : 'native', why);
     if (!onRefusal) moveTimers();
-    else if (isUnderWay) onRefusal(new Error(reason));
+    else if (isUnderWay) onRefusal(new Error(why));
   }
 
-  function onBlocked(cause: string): void {
-    const reason = `wakeful-timers: the worker failed: ${cause}. Allow worker-src blob:, or check workerUrl or createWorker.`;
-    giveUp(reason);
-    if (!preference.onRefusal) console.warn(reason);
+  function onGiveUp(warning?: string): void {
+    fallBack(warning ?? NO_WORKER);
+    if (warning && !preference.onRefusal) console.warn(warning);
   }
 
-  function onFailure(cause: string): void {
-    const now = workerBackend().now();
-    if (now - lastFaultAt > FAULT_MEMORY) restarts = 0;
-    lastFaultAt = now;
-    restarts++;
-    if (restarts <= MAX_RESTARTS) openWorker();
-    else onBlocked(cause);
-  }
-
-  function openWorker(): void {
-    const { createWorker } = preference;
-    closeWorker();
-    try {
-      if (!createWorker) {
-        sourceUrl = URL.createObjectURL(new Blob([workerSource], { type: 'text/javascript' }));
-      }
-    } catch {
-      return giveUp(NO_WORKER);
-    }
-    try {
-      workerBackend().open(createWorker?.() ?? new Worker(sourceUrl as string));
-    } catch (error) {
-      return onBlocked(String(error));
-    }
-    workerState = 'running';
-    setStatus('starting');
-  }
-
-  function tryWorker(timers: HostTimers): void {
-    const { createWorker, onRefusal } = preference;
-    const canStart = createWorker || (typeof Worker === 'function' && (isBrowser() || onRefusal));
-    // An ability that is missing, unlike a worker that is blocked, deserves no warning.
-    if (!canStart) giveUp(NO_WORKER);
-    else if (!hostFor(timers).backend.isSimulated) openWorker();
-    else if (onRefusal) giveUp(FAKED);
-    // The worker is still wanted, for the first timer that is set in real time.
-    else setStatus('native', FAKED);
+  function begin(timers: HostTimers): void {
+    const { isNative, origin, onRefusal } = preference;
+    if (isNative) return enter('native');
+    const canStart = origin || (typeof Worker === 'function' && (isBrowser() || onRefusal));
+    if (!canStart) return onGiveUp();
+    const host = hostFor(timers);
+    if (host.isFaked) return onRefusal ? fallBack(FAKED) : enter('faked', FAKED);
+    workerOn(host);
+    supervisor?.start(origin);
   }
 
   return {
@@ -169,16 +153,14 @@ export function createChoice({ onStatus, onChange, onFinish }: ChoiceEvents): Ch
     moveTimers,
 
     start(timers) {
-      if (workerState === 'wanted') tryWorker(timers);
-      else if (workerState === 'unwanted' && status.backend === 'idle') setStatus('native');
-      return workerState === 'refused' ? status.reason : undefined;
+      if (state === 'idle' || state === 'faked') begin(timers);
+      return state === 'refused' ? reason : undefined;
     },
 
-    reset(next, reason) {
-      closeWorker();
+    reset(next, why) {
+      supervisor?.stop();
       preference = next;
-      workerState = next.isNative ? 'unwanted' : 'wanted';
-      setStatus('idle', reason);
+      enter('idle', why);
     },
   };
 }

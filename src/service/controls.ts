@@ -6,15 +6,29 @@ import type { Preference, Status } from './choice.js';
 import { createKeepAwake } from './keep-awake.js';
 import { OPTION_RULES, type TimersOptions } from './options.js';
 import { DISPOSED, type Service } from './service.js';
+import type { WorkerOrigin } from './supervisor.js';
 
 const BACKEND_OPTIONS = ['backend', 'workerUrl', 'createWorker', 'clock'] as const;
 
-function workerFactory({ createWorker, workerUrl }: TimersOptions): Preference['createWorker'] {
-  if (!createWorker) return workerUrl ? () => new Worker(workerUrl as string) : undefined;
-  return () => {
-    const worker = createWorker();
-    if (hasMethods(worker, 'postMessage', 'terminate')) return worker;
-    throw new TypeError('createWorker must return a Worker');
+function originOf({ createWorker, workerUrl }: TimersOptions): WorkerOrigin | undefined {
+  if (createWorker) {
+    return {
+      name: 'createWorker',
+      advice:
+        'Check that it returns a new Worker that runs wakeful-timers/worker.js, and that the Content-Security-Policy allows its URL.',
+      create() {
+        const worker = createWorker();
+        if (hasMethods(worker, 'postMessage', 'terminate')) return worker;
+        throw new TypeError('createWorker must return a Worker');
+      },
+    };
+  }
+  if (!workerUrl) return undefined;
+  return {
+    name: workerUrl.toString(),
+    advice:
+      "Check that this workerUrl serves wakeful-timers/worker.js from the page's origin, and that the Content-Security-Policy allows it.",
+    create: () => new Worker(workerUrl as string),
   };
 }
 
@@ -23,7 +37,7 @@ function toPreference(service: Service, options: TimersOptions): Preference {
   return {
     isNative: backend === 'native' || !!clock,
     onClock: clock && createHostBackend(orderedClock(clock), service.onFinish),
-    createWorker: workerFactory(options),
+    origin: originOf(options),
     onRefusal: backend === 'worker' ? reportUncaught : undefined,
   };
 }

@@ -217,7 +217,7 @@ export function createService(): Service {
 
 /** The service behind the top-level functions. Making it starts nothing. */
 export function defaultService(): Service {
-  const slots = realm<{ twoBackendService: Service }>();
-  slots.twoBackendService ??= createService();
-  return slots.twoBackendService;
+  const slots = realm<{ serviceWithAliases: Service }>();
+  slots.serviceWithAliases ??= createService();
+  return slots.serviceWithAliases;
 }

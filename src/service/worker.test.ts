@@ -46,12 +46,15 @@ beforeEach(() => {
   vi.spyOn(URL, 'revokeObjectURL').mockImplementation((url) => urls.delete(url));
   vi.stubGlobal('importScripts', () => {});
   vi.stubGlobal('reportError', (error) => uncaught.push(error.message));
-  vi.stubGlobal('performance', { now: clock.now });
+  vi.stubGlobal('performance', { now: clock.now, [Symbol.toStringTag]: 'Performance' });
   vi.stubGlobal('setTimeout', (callback, delay) => {
     const cancel = later(() => (hostTimers.delete(cancel), callback()), delay);
     return [...hostTimers.add(cancel)].at(-1);
   });
   vi.stubGlobal('clearTimeout', (cancel) => (hostTimers.delete(cancel), cancel()));
+  // In real time the package sets an interval anew for each tick.
+  vi.stubGlobal('setInterval', setTimeout);
+  vi.stubGlobal('clearInterval', clearTimeout);
   vi.stubGlobal(
     'Worker',
     class {
@@ -159,7 +162,7 @@ test('it restarts twice, again after ten quiet minutes, and then moves its timer
   await advance(2000);
   const { backend, reason } = timers.status();
   expect([backend, warn.mock.calls, urls.size]).toEqual(['native', [[reason]], 0]);
-  expect(reason).toMatch(/failed: boom.*workerUrl/);
+  expect(reason).toBe('wakeful-timers: the worker from blob:4 failed: boom.');
   expect([handle.statistics, log]).toMatchObject([{ count: 1904, missed: 0 }, ['date@1903500']]);
 
   timers.configure({ maxTimers: 5 });

@@ -4,9 +4,17 @@ import { needsReleases, page, test } from '../fixtures.js';
 const TRUSTED_TYPES = "require-trusted-types-for 'script'";
 const onWorker = { backend: 'worker', warnings: [] };
 
-function expectFallback({ backend, reason, warnings }, cause = '') {
+const ADVICE = {
+  blob: 'Allow worker-src blob:',
+  url: 'Check that this workerUrl serves',
+  trust: 'requires Trusted Types',
+};
+
+/** The one warning must name the worker's URL and the cause, and give only the advice that fits. */
+function expectFallback({ backend, reason, warnings }, url, kind, cause = '') {
   expect([backend, warnings]).toEqual(['native', [reason]]);
-  expect(reason).toMatch(new RegExp(`failed: .*${cause}.*worker-src.*workerUrl`, 's'));
+  expect(reason).toMatch(new RegExp(`from ${url}\\S* failed: .*${cause}`, 's'));
+  expect(Object.keys(ADVICE).filter((key) => reason.includes(ADVICE[key]))).toEqual([kind]);
 }
 
 test("under worker-src 'self', the worker file works as workerUrl", async ({ tab }) => {
@@ -19,9 +27,18 @@ test("under worker-src 'self', the worker file works as workerUrl", async ({ tab
 for (const policy of ["worker-src 'none'", "worker-src 'self'", TRUSTED_TYPES]) {
   test(`under ${policy}, the inline worker gives way, with one warning`, async ({ tab }) => {
     await tab.reload(policy);
-    expectFallback(await tab.call(page('policies'), 'tryWorker', {}));
+    const outcome = await tab.call(page('policies'), 'tryWorker', {});
+    expectFallback(outcome, 'blob:http', policy === TRUSTED_TYPES ? 'trust' : 'blob');
   });
 }
+
+test('with Trusted Types enforced, a workerUrl that is a string is named in the warning', async ({
+  tab,
+}) => {
+  await tab.reload(TRUSTED_TYPES);
+  const outcome = await tab.call(page('policies'), 'tryWorker', { workerUrl: '/dist/worker.js' });
+  expectFallback(outcome, '/dist/worker.js', 'trust');
+});
 
 for (const way of ['url', 'createWorker']) {
   test(`with Trusted Types enforced, a trusted ${way} works`, async ({ tab }) => {
@@ -39,6 +56,8 @@ for (const [name, cause] of [
   test(`a workerUrl that gives ${name} falls back, and holds no timer up`, async ({ tab }) => {
     expectFallback(
       await tab.call(page('policies'), 'tryWorker', { workerUrl: `/bad/${name}.js` }),
+      `/bad/${name}.js`,
+      'url',
       cause,
     );
   });
@@ -49,6 +68,8 @@ test("the first release's worker file is turned away, with the cure", async ({ t
   const options = { workerUrl: '/.cache/released/28d0656/worker.js' };
   expectFallback(
     await tab.call(page('policies'), 'tryWorker', options),
+    options.workerUrl,
+    'url',
     'another version; copy worker.js again',
   );
 });

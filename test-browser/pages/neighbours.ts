@@ -78,6 +78,35 @@ export const scenarios = {
     expect(log).to.eql([1, 40, 80, 100]);
   },
 
+  async 'a fake Date and performance that were there for the first timer do not outlive their clock'() {
+    const { default: FakeTimers } = await import('@sinonjs/fake-timers');
+    for (const toFake of [['Date'], ['performance'], ['Date', 'performance']]) {
+      const service = timers.createTimers();
+      const clock = FakeTimers.install({ toFake, now: new Date(2020, 0, 1) });
+      const fired = [];
+      service.setTimeout(() => fired.push('under it'), 10);
+      clock.uninstall();
+      service.setTimeout(() => fired.push('delay'), 20);
+      service.setTimeoutAt(() => fired.push('date'), Date.now() + 100);
+      await until(() => fired.length === 3, 4000);
+      await onWorker(service);
+      service.dispose();
+    }
+  },
+
+  async 'a clock that fakes only setInterval drives our intervals, beside a running worker'() {
+    const { default: FakeTimers } = await import('@sinonjs/fake-timers');
+    await onWorker();
+    const clock = FakeTimers.install({ toFake: ['setInterval', 'clearInterval'] });
+    const counts = [0, 0];
+    setInterval(() => counts[0]++, 100);
+    timers.setInterval(() => counts[1]++, 100);
+    clock.tick(1000);
+    clock.uninstall();
+    await timers.sleep(250);
+    expect(counts).to.eql([10, 10]);
+  },
+
   async "a fake clock that we do not know keeps the worker, and drives our timers with backend 'native'"() {
     const waits = [];
     await checkKeepsWorker(() => {
@@ -111,6 +140,19 @@ export const scenarios = {
         static now = () => now() + 3_600_000;
       };
     }),
+
+  async 'with no worker, equal intervals keep their order, and do not drift'() {
+    timers.configure({ backend: 'native' });
+    const log = [];
+    const ticks = [];
+    for (let index = 0; index < 5; index++) timers.setInterval(() => log.push(index), 20);
+    timers.interval((tick) => ticks.push(tick), 20);
+    await until(() => log.length >= 250);
+    const roundsInOrder = log.slice(0, 250).join('').split('01234').length - 1;
+    expect(roundsInOrder).to.be.at.least(45);
+    const periods = (ticks.at(-1).due - ticks[0].due) / 20;
+    expect(periods).to.be.closeTo(Math.round(periods), 1e-3);
+  },
 
   async 'with no worker, timers are never early'() {
     timers.configure({ backend: 'native' });

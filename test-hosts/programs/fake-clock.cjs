@@ -10,7 +10,7 @@ const native = Object.fromEntries(
   ]),
 );
 
-async function play(timers, underFakeClock, { longStep = 300, leavesTimers = true }) {
+async function play(timers, underFakeClock) {
   const log = [];
   const note = (label) => () => log.push(label);
   timers.setTimeout(note('real'), 200);
@@ -19,16 +19,17 @@ async function play(timers, underFakeClock, { longStep = 300, leavesTimers = tru
     timers.setTimeout(() => timers.setTimeout(note('nested'), 15), 10);
     timers.clearTimeout(timers.setTimeout(note('cleared'), 5));
     timers.setTimeout(note('100 ms'), 100);
-    const id = timers.setInterval(note('left behind'), 40);
-    for (const step of [1, 9, 14, 1, 15, 40, 19, 1, longStep]) {
+    timers.setInterval(note('left behind'), 40);
+    for (const step of [1, 9, 14, 1, 15, 40, 19, 1, 300]) {
       tick(step);
       log.push(`+${step}`);
     }
-    if (!leavesTimers) timers.clearInterval(id);
   });
   underFakeClock((tick) => {
     timers.setTimeout(note('next test'), 250);
     tick(250);
+    timers.setTimeout(note('fraction'), 1000 / 60);
+    tick(1000 / 60);
   });
   while (!log.includes('real')) await realWait(50);
   await realWait(100);
@@ -36,8 +37,8 @@ async function play(timers, underFakeClock, { longStep = 300, leavesTimers = tru
 }
 
 /** `underFakeClock(action)` turns the clock on, calls `action(tick)`, and turns it off. */
-module.exports = async function compare(underFakeClock, options = {}) {
-  const expected = await play(native, underFakeClock, options);
-  assert.match(expected, /^1 ms, \+1, .*nested.*100 ms.*next test, real$/);
-  assert.strictEqual(await play(ours, underFakeClock, options), expected);
+module.exports = async function compare(underFakeClock) {
+  const expected = await play(native, underFakeClock);
+  assert.match(expected, /^1 ms, \+1, .*nested.*100 ms.*next test, fraction, real$/);
+  assert.strictEqual(await play(ours, underFakeClock), expected);
 };

@@ -19,26 +19,29 @@ const CLOCKS = {
 
   async 'node:test'() {
     const { mock } = await import('node:test');
-    // Its time jumps to the end of a step, so a timer that re-arms fires once in each.
-    await compare(
-      (action) => {
-        mock.timers.enable({ apis: ['setTimeout', 'setInterval'] });
-        action((ms) => mock.timers.tick(ms));
-        mock.timers.reset();
-      },
-      { longStep: 20 },
-    );
+    await compare((action) => {
+      mock.timers.enable({ apis: ['setTimeout', 'setInterval'] });
+      action((ms) => mock.timers.tick(ms));
+      mock.timers.reset();
+    });
   },
 
   async fakeAsync() {
     await import('zone.js/node');
     await import('zone.js/testing');
     await import('@angular/compiler');
-    const { fakeAsync, tick } = await import('@angular/core/testing');
+    const { discardPeriodicTasks, fakeAsync, tick } = await import('@angular/core/testing');
     const { Zone } = globalThis;
     const testZone = Zone.root.fork(new Zone.ProxyZoneSpec());
-    // It fails a test that leaves a timer behind.
-    await compare((action) => testZone.run(fakeAsync(() => action(tick))), { leavesTimers: false });
+    // It fails a test that leaves a timer behind, unless that is an interval and is discarded.
+    await compare((action) =>
+      testZone.run(
+        fakeAsync(() => {
+          action(tick);
+          discardPeriodicTasks();
+        }),
+      ),
+    );
   },
 };
 
