@@ -2,8 +2,15 @@ import { checkFunction } from './arguments.js';
 import { cancelFrame, requestFrame } from './frames/frames.js';
 
 /**
- * Calls back in the next frame: a native one while the page is visible, and otherwise one of 60 a
- * second from the worker. Returns an id for `cancelAnimationFrame`.
+ * Calls `callback` in the next animation frame, even in a hidden tab. While the page is visible,
+ * that is a native frame. While it is hidden, the worker gives 60 frames a second. Returns an id
+ * for `cancelAnimationFrame`.
+ *
+ * @example
+ * requestAnimationFrame(function draw(time) {
+ *   paint(canvas, time);
+ *   requestAnimationFrame(draw);
+ * });
  */
 export function requestAnimationFrame(callback: (time: number) => unknown): number;
 export function requestAnimationFrame(callback: (value: void) => unknown): number;
@@ -12,7 +19,7 @@ export function requestAnimationFrame(callback: (time: number & void) => unknown
   return requestFrame(callback as (time: number) => unknown, globalThis);
 }
 
-/** Cancels a request that has not run, even within its frame. Any other value is ignored. */
+/** Cancels a frame callback that has not run yet, even during its own frame. Any other value is ignored. */
 export function cancelAnimationFrame(id?: number | null): void {
   cancelFrame(id);
 }

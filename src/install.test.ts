@@ -1,4 +1,5 @@
 import FakeTimers from '@sinonjs/fake-timers';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { promisify } from 'node:util';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import * as timers from './index.js';
@@ -44,6 +45,35 @@ describe.each([
     expect(() => setTimeout('code')).toThrow(TypeError);
     expect(log).toEqual(['refreshed', 'refreshed']);
     turnOff();
+  });
+
+  test('whose refresh() waits the whole delay again, in the context that set the timer', async () => {
+    const turnOff = turnOn();
+    const store = new AsyncLocalStorage();
+    let timer;
+    const fired = new Promise((resolve) => {
+      const note = () => resolve([store.getStore(), performance.now()]);
+      timer = store.run('A', () => setTimeout(note, 300));
+    });
+    await wait(20);
+    const refreshedAt = performance.now();
+    store.run('B', () => timer.refresh());
+    const [context, firedAt] = await fired;
+    turnOff();
+    expect(context).toBe('A');
+    expect(firedAt - refreshedAt).toBeGreaterThan(298);
+  });
+
+  test('whose numbers are small, and clear them after a refresh too', async () => {
+    const turnOff = turnOn();
+    const callback = vi.fn();
+    const timer = setTimeout(callback, 20);
+    const id = Number(timer);
+    timer.refresh();
+    clearTimeout(id);
+    await wait(40);
+    turnOff();
+    expect([id < 1e6, callback.mock.calls]).toEqual([true, []]);
   });
 });
 

@@ -6,9 +6,12 @@ import { configureService } from './service/controls.js';
 import { OPTION_RULES, type TimersOptions } from './service/options.js';
 import { defaultService } from './service/service.js';
 
-/** Options for `install`: those of `configure`, and one more. */
+/** The options of `install`: every option of `configure`, and `animationFrames`. */
 export interface InstallOptions extends TimersOptions {
-  /** Also replaces `requestAnimationFrame` and `cancelAnimationFrame`, with `wakeful-timers/frames`. */
+  /**
+   * With `true`, the global `requestAnimationFrame` and `cancelAnimationFrame` are replaced too, so
+   * that animation frames keep coming in a hidden tab.
+   */
   animationFrames?: boolean;
 }
 
@@ -35,17 +38,23 @@ function countUsers(turn: (isOn: boolean) => void): Join {
  * Replaces the global `setTimeout`, `setInterval`, `clearTimeout` and `clearInterval`, so that code
  * you cannot change keeps time in a hidden tab.
  *
- * @returns `uninstall`. After several installs, the last one to be undone restores the globals.
+ * Some libraries keep the native functions as they load, and imports run before any other code of
+ * a module. To reach those libraries, put `import 'wakeful-timers/auto'` first instead.
+ *
+ * @returns A function that undoes this call. After several calls, the native functions come back
+ * when the last one is undone.
+ * @example
+ * const uninstall = install();
  */
 export function install(options: InstallOptions = {}): () => void {
   checkOptions(options, { ...OPTION_RULES, animationFrames: aBoolean });
   const { animationFrames, ...timersOptions } = options;
   configureService(defaultService(), timersOptions);
-  const slots = realm<{ joinTimers: Join; joinFrames: Join }>();
-  slots.joinTimers ??= countUsers(createTimerGlobals(defaultService()));
-  slots.joinFrames ??= countUsers(createFrameGlobals());
-  const leaveTimers = slots.joinTimers();
-  const leaveFrames = animationFrames ? slots.joinFrames() : undefined;
+  const slots = realm<{ joinTimerGlobals: Join; joinFrameGlobals: Join }>();
+  slots.joinTimerGlobals ??= countUsers(createTimerGlobals(defaultService()));
+  slots.joinFrameGlobals ??= countUsers(createFrameGlobals());
+  const leaveTimers = slots.joinTimerGlobals();
+  const leaveFrames = animationFrames ? slots.joinFrameGlobals() : undefined;
   return () => {
     leaveTimers();
     leaveFrames?.();

@@ -89,3 +89,38 @@ test('install() leaves frames alone unless asked, and gives them back', () => {
 test('a callback that is no function is refused', () => {
   expect(() => requestAnimationFrame(5)).toThrow('callback must be a function');
 });
+
+test('an id cancels its request as a string too', () => {
+  cancelAnimationFrame(String(requestAnimationFrame(record('imported'))));
+  const uninstall = install({ animationFrames: true });
+  const request = () => globalThis.requestAnimationFrame(record('installed'));
+  globalThis.cancelAnimationFrame(String(request()));
+  globalThis.cancelAnimationFrame(request() + 0.5);
+  cancelAnimationFrame(request());
+  uninstall();
+  clock.runAll();
+  expect(log).toEqual([]);
+});
+
+test('under install(), counting down from a new id cancels native requests and ours', () => {
+  globalThis.requestAnimationFrame(record('native'));
+  const uninstall = install({ animationFrames: true });
+  globalThis.requestAnimationFrame(record('ours'));
+  let id = globalThis.requestAnimationFrame(record('last'));
+  expect(id).toBe(3);
+  while (id) globalThis.cancelAnimationFrame(id--);
+  uninstall();
+  clock.runAll();
+  expect([log, natives.size]).toEqual([[], 0]);
+});
+
+test('a request that joins an overdue frame does not look at the other requests', () => {
+  const ids = [requestAnimationFrame(record('first'))];
+  clock.stall(20);
+  const values = vi.spyOn(Map.prototype, 'values');
+  for (let n = 0; n < 100; n++) ids.push(requestAnimationFrame(record('later')));
+  const scans = values.mock.calls.length;
+  values.mockRestore();
+  clock.runAll();
+  expect([scans, new Set(log)]).toEqual([0, new Set(['first@20', 'later@20'])]);
+});

@@ -15,6 +15,8 @@ export interface HostFrames {
 /** The requests that run together, with one timestamp. It has begun once it has that. */
 interface Frame {
   timestamp?: number;
+  /** How many requests are in it. */
+  size: number;
   /** For a frame of ours: when it is due, and on which clock. */
   deadline?: number;
   backend?: Timer['backend'];
@@ -39,13 +41,18 @@ interface Frames {
 
 /** Shared, so that all entries and formats accept each other's ids, and make one frame together. */
 function frames(): Frames {
-  const slots = realm<{ frames: Frames }>();
-  slots.frames ??= { requests: new Map(), upcoming: {}, lastTimestamp: 0, onVisibilityChange };
-  return slots.frames;
+  const slots = realm<{ countedFrames: Frames }>();
+  slots.countedFrames ??= {
+    requests: new Map(),
+    upcoming: { size: 0 },
+    lastTimestamp: 0,
+    onVisibilityChange,
+  };
+  return slots.countedFrames;
 }
 
 function run(id: number, request: Request, timestamp: number): void {
-  const { callback, frame = {}, onEnd } = request;
+  const { callback, frame = { size: 1 }, onEnd } = request;
   frame.timestamp ??= timestamp;
   frames().requests.delete(id);
   onEnd?.();
@@ -77,23 +84,20 @@ function askTimer(id: number, request: Request, hasHostFrames: boolean): void {
   const timer = service.create(onDue, 0, { onClear: () => cancelFrame(id) });
   const { backend } = timer;
   const now = backend.now();
-  if (
-    state.upcoming.timestamp !== undefined ||
-    state.upcoming.backend !== backend ||
-    isStale(state.upcoming, now)
-  ) {
+  const { upcoming } = state;
+  const isAbandoned = !upcoming.size && (upcoming.deadline as number) <= now;
+  if (upcoming.timestamp !== undefined || upcoming.backend !== backend || isAbandoned) {
     // On a grid, so that frames do not drift. The margin keeps rounding from giving one frame twice.
-    state.upcoming = { backend, deadline: (Math.floor(now / FRAME + 1e-6) + 1) * FRAME };
+    state.upcoming = { size: 0, backend, deadline: (Math.floor(now / FRAME + 1e-6) + 1) * FRAME };
   }
-  request.frame = state.upcoming;
-  request.withdraw = () => service.disarm(timer);
-  service.arm(timer, state.upcoming.deadline as number, now);
-}
-
-/** Whether its time has passed with no request left to begin it. */
-function isStale(frame: Frame, now: number): boolean {
-  if ((frame.deadline as number) > now) return false;
-  return ![...frames().requests.values()].some((request) => request.frame === frame);
+  const frame = state.upcoming;
+  frame.size++;
+  request.frame = frame;
+  request.withdraw = () => {
+    frame.size--;
+    service.disarm(timer);
+  };
+  service.arm(timer, frame.deadline as number, now);
 }
 
 function ask(id: number, request: Request): void {
@@ -117,10 +121,10 @@ export function requestFrame(
   callback: Request['callback'],
   host: HostFrames,
   onEnd?: () => void,
+  id = nextId(),
 ): number {
   const { requests, onVisibilityChange: listener } = frames();
   const { requestAnimationFrame, cancelAnimationFrame } = host;
-  const id = nextId();
   const request = { callback, host: { requestAnimationFrame, cancelAnimationFrame }, onEnd };
   ask(id, request);
   requests.set(id, request);
@@ -134,8 +138,10 @@ export function requestFrame(
 /** Tells whether the id was one of ours. */
 export function cancelFrame(id: unknown): boolean {
   const { requests } = frames();
-  const request = requests.get(id as number);
-  requests.delete(id as number);
+  // Like the native function, this takes an id that has been through a string, as in `dataset`.
+  const number = typeof id === 'string' ? Number(id) : (id as number);
+  const request = requests.get(number);
+  requests.delete(number);
   request?.withdraw?.();
   request?.onEnd?.();
   return !!request;

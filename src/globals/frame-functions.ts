@@ -1,4 +1,6 @@
 import { cancelFrame, requestFrame } from '../frames/frames.js';
+import { callHost } from '../host/timers.js';
+import { inCallersZone, outsideZones } from '../host/zone.js';
 import { createReplacer } from './replace.js';
 
 /** Puts our frames over the two global functions. Returns the switch that turns that on and off. */
@@ -26,15 +28,25 @@ export function createFrameGlobals(): (isOn: boolean) => void {
       requestAnimationFrame: replacer.native('requestAnimationFrame'),
       cancelAnimationFrame: replacer.native('cancelAnimationFrame'),
     };
+    // As with timers, pages cancel every request by counting down from a new id.
+    const takeNativeId = (): number => {
+      const id = callHost(natives.requestAnimationFrame, () => undefined) as number;
+      callHost(natives.cancelAnimationFrame, id);
+      return id;
+    };
     replacer.replace('requestAnimationFrame', (native) => (...args) => {
       const [callback] = args;
       if (!isInstalled || typeof callback !== 'function') return native(...args);
-      const id = requestFrame(callback as (time: number) => unknown, natives, countEnd);
+      const inZone = inCallersZone(callback as (time: number) => unknown);
+      const id = requestFrame(inZone, natives, countEnd, outsideZones(takeNativeId));
       pending++;
       return id;
     });
     replacer.replace('cancelAnimationFrame', (native) => (...args) => {
-      if (!cancelFrame(args[0])) native(...args);
+      const [id] = args;
+      // Web IDL's conversion, but for the values that the native function refuses.
+      const isConvertible = typeof id !== 'bigint' && typeof id !== 'symbol';
+      if (!(isConvertible && cancelFrame(Math.trunc(Number(id))))) native(...args);
     });
   };
 }

@@ -1,6 +1,6 @@
 interface ZoneOfZoneJs {
   run<Result>(action: () => Result): Result;
-  wrap(callback: () => unknown, source: string): () => unknown;
+  wrap<Callback>(callback: Callback, source: string): Callback;
 }
 
 type WithZoneJs = { Zone?: { root?: ZoneOfZoneJs; current?: ZoneOfZoneJs } };
@@ -15,6 +15,6 @@ export function outsideZones<Result>(action: () => Result): Result {
 }
 
 /** Ties a callback to the zone of the present caller, if there are zones. */
-export function inCallersZone(callback: () => unknown): () => unknown {
+export function inCallersZone<Callback>(callback: Callback): Callback {
   return (globalThis as WithZoneJs).Zone?.current?.wrap(callback, 'wakeful-timers') ?? callback;
 }

@@ -42,6 +42,8 @@ export interface Service {
   /** Makes a timer pending, or moves its deadline. Both times are on its backend's clock. */
   arm(timer: Timer, deadline: number, now: number): void;
   disarm(timer: Timer): void;
+  /** Second ids of pending timers, by which they are found too. `install()` hands these out. */
+  readonly aliases: Map<number, Timer>;
   find(id: number): Timer | undefined;
   /** Disarms the timer with this id, and tells its owner. */
   clear(id: unknown): void;
@@ -59,6 +61,7 @@ const DEFAULT_MAX_TIMERS = 5e6;
 
 export function createService(): Service {
   const table = new IdTable<Timer>();
+  const aliases = new Map<number, Timer>();
   /** Each with an id from the moment at which it was held. */
   const held = new Map<Timer, number>();
   const listeners = new Set<(status: Status) => void>();
@@ -67,7 +70,7 @@ export function createService(): Service {
   let settings: Settings = { options: {} };
   let isDisposed = false;
 
-  const find = (id: number): Timer | undefined => table.get(id);
+  const find = (id: number): Timer | undefined => table.get(id) ?? aliases.get(id);
 
   function everyTimer(): Timer[] {
     return [...new Set([...table.values(), ...held.keys()])];
@@ -138,6 +141,7 @@ export function createService(): Service {
     hold: (timer) => void held.set(timer, held.get(timer) ?? nextId()),
     release: (timer) => void held.delete(timer),
     onFinish: forget,
+    aliases,
     find,
     disarm,
     endSince,

@@ -95,12 +95,57 @@ export const scenarios = {
     expect([fired, globals()]).to.eql([['kept'], natives]);
   },
 
+  async 'counting down from a new id clears native timers and installed ones, in few steps'() {
+    const fired = [];
+    const ids = [setInterval(() => fired.push('native'), 100)];
+    install();
+    ids.push(setInterval(() => fired.push('interval'), 100));
+    ids.push(setTimeout('fired = "a string, which is native"', 100));
+    ids.push(setTimeout(() => fired.push('timeout'), 100));
+    timers.setTimeout(() => fired.push('imported'), 100);
+    let id = setTimeout(() => {});
+    expect([new Set([...ids, id]).size, id < 1000]).to.eql([5, true]);
+    while (id--) clearTimeout(id);
+    await timers.sleep(300);
+    expect([fired, globalThis.fired]).to.eql([['imported'], undefined]);
+  },
+
+  async 'the imported and the installed clear functions take the ids of both'() {
+    install();
+    const fired = [];
+    timers.clearTimeout(setTimeout(() => fired.push('installed'), 10));
+    clearTimeout(timers.setTimeout(() => fired.push('imported'), 10));
+    await timers.sleep(100);
+    expect(fired).to.eql([]);
+  },
+
+  ...Object.fromEntries(
+    ['before', 'after'].map((order) => [
+      `with Zone.js loaded ${order} install(), a callback runs in the zone that set it`,
+      async () => {
+        if (order === 'after') install({ animationFrames: true });
+        await import('zone.js');
+        if (order === 'before') install({ animationFrames: true });
+        await onWorker();
+        const { Zone } = globalThis;
+        const zoneIn = (set) =>
+          new Promise((resolve) =>
+            Zone.root.fork({ name: 'app' }).run(() => set(() => resolve(Zone.current.name), 20)),
+          );
+        const zones = await Promise.all(
+          [setTimeout, setInterval, requestAnimationFrame].map(zoneIn),
+        );
+        expect(zones).to.eql(['app', 'app', 'app']);
+      },
+    ]),
+  ),
+
   async 'installing twice is safe, and the last uninstall restores the globals'() {
     const natives = globals();
     const [first, second] = [install(), install()];
     first();
     first();
-    expect(await new Promise((resolve) => resolve(setTimeout(() => {})))).to.be.above(1e8);
+    expect(setTimeout).not.to.equal(natives[0]);
     await timers.sleep(10);
     second();
     expect(globals()).to.eql(natives);
