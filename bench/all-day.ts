@@ -53,7 +53,7 @@ export const ALL_DAY_CASES: Record<string, Case> = {
         const ratio = median(
           names.map((_, at) => overIdle(name, at) / overIdle('worker-timers', at)),
         );
-        printTarget(`${name}, less idle, over worker-timers`, ratio, 'at most', 1);
+        printTarget(`${name}, less idle, over worker-timers`, ratio, 'at most', 0.7);
       }
     },
   },

@@ -1,4 +1,6 @@
 // Times the built package in Node, beside Node's own timers.
+import { execFileSync } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { interleave, median, printSamples, printTarget } from './report.js';
 
 interface Timers {
@@ -26,6 +28,28 @@ const WORKLOADS: Record<string, (timers: Timers) => unknown> = {
     }),
 };
 
+/** The CPU that it takes to set 1,000 timers 2 ms apart, and to wait for them. */
+async function cpuOfStaggered({ setTimeout }: Timers): Promise<number> {
+  const before = process.cpuUsage();
+  for (let n = 0; n < 1000; n++) setTimeout(nothing, 2 * n);
+  await sleep(2050);
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000;
+}
+
+/** Each sample has a process of its own, so that no garbage of another is counted. */
+function bytesOfPending(name: string): number {
+  const program = `
+    ${name === 'installed' ? `(await import('wakeful-timers/install')).install();` : ''}
+    const heap = () => (gc(), process.memoryUsage().heapUsed);
+    const nothing = () => {};
+    const before = heap();
+    for (let n = 0; n < 1e5; n++) setTimeout(nothing, 1e6);
+    process.stdout.write(String((heap() - before) / 1e5), () => process.exit());`;
+  const flags = ['--expose-gc', '--input-type=module', '--eval', program];
+  return Number(execFileSync(process.execPath, flags));
+}
+
 export async function runInNode(): Promise<void> {
   const contenders: Record<string, Timers> = {
     ours: (await import(BUILT)) as Timers,
@@ -45,4 +69,18 @@ export async function runInNode(): Promise<void> {
     printSamples('ms', samples);
     printTarget("times native's time", median(samples.ours) / median(samples.native), 'at most', 3);
   }
+
+  console.log(`\nnode ${process.version}: CPU for 1,000 staggered timers`);
+  const cpu = await interleave(Object.keys(contenders), { rounds: 7, warmUp: 1 }, (name) =>
+    cpuOfStaggered(contenders[name] as Timers),
+  );
+  printSamples('ms', cpu);
+  printTarget("times native's CPU", median(cpu.ours) / median(cpu.native), 'at most', 1.5);
+
+  console.log(`\nnode ${process.version}: memory for 100,000 pending timers under install()`);
+  const bytes = await interleave(['installed', 'native'], { rounds: 3 }, async (name) =>
+    bytesOfPending(name),
+  );
+  printSamples('bytes a timer', bytes);
+  printTarget('bytes a timer', median(bytes.installed), 'at most', 400);
 }

@@ -19,7 +19,7 @@ function chosen(names: string[]): string[] {
 }
 
 console.log(`${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`);
-console.log('Medians, with the range of the samples. The speed targets are set for Chromium.');
+console.log('Medians, with the range of the samples.');
 if (!buildReleased()) throw new Error('The benchmarks need a full git clone.');
 if (!asked.length || asked.includes('node')) await runInNode();
 

@@ -137,3 +137,28 @@ export const captureHidden = () =>
     native: await countCaptured(requestAnimationFrame, 3),
     ours: await countCaptured(frames.requestAnimationFrame, 3),
   }));
+
+/** Draws with WebGL in each frame, copies that to a 2D canvas, and counts the pictures in its stream. */
+export const captureWebGl = () =>
+  whileThrottled(async () => {
+    const createCanvas = () =>
+      Object.assign(document.createElement('canvas'), { width: 64, height: 64 });
+    const gl = createCanvas().getContext('webgl');
+    if (!gl) return undefined;
+    const [copy, probe] = [createCanvas().getContext('2d'), createCanvas().getContext('2d')];
+    const video = Object.assign(document.createElement('video'), {
+      muted: true,
+      srcObject: copy.canvas.captureStream(),
+    });
+    video.play();
+    const pictures = new Set();
+    for (let frame = 0; frame < 150; frame++) {
+      await new Promise(frames.requestAnimationFrame);
+      gl.clearColor(frame / 150, 0, 0, 1);
+      gl.clear(gl.COLOR_BUFFER_BIT);
+      copy.drawImage(gl.canvas, 0, 0);
+      probe.drawImage(video, 0, 0);
+      pictures.add(probe.getImageData(9, 9, 1, 1).data.join());
+    }
+    return pictures.size;
+  });
