@@ -201,9 +201,15 @@ export class Pacer {
     return this.revision;
   }
 
-  private countFromNow(): void {
-    this.alarm.setMark(this.alarm.now());
+  /**
+   * Returns the reading that it took. The wait must be set with that same reading, because a fake
+   * clock drops the fraction that a second one would leave, and would then fire 1 ms too soon.
+   */
+  private countFromNow(): number {
+    const now = this.alarm.now();
+    this.alarm.setMark(now);
     this.lateBy = 0;
+    return now;
   }
 
   private leaveOutDatesUpTo(wallNow: number): void {
@@ -218,18 +224,18 @@ export class Pacer {
       this.cause = cause;
       return;
     }
-    this.countFromNow();
+    const now = this.countFromNow();
     if (cause === BY_SCHEDULE) {
       this.leaveOutDatesUpTo(this.alarm.wallNow());
-      this.ask();
+      this.ask(now);
     } else {
       this.cause = cause;
-      this.waitForDelay(cause.name === 'one-off' ? cause.delay : 0);
+      this.waitForDelay(cause.name === 'one-off' ? cause.delay : 0, now);
     }
   }
 
   /** Asks the schedule what comes next, and waits for it. */
-  private ask(): void {
+  private ask(now?: number): void {
     const { alarm, progress } = this;
     const revision = this.enter('asking');
     this.cause = BY_SCHEDULE;
@@ -252,19 +258,19 @@ export class Pacer {
       void step.then((answer) => {
         if (this.revision !== revision) return;
         // In rate mode, the time that the answer takes is part of the wait.
-        if (this.isDelayMode && !this.isScheduleNew) this.countFromNow();
-        this.follow(answer);
+        const countsFromNow = this.isDelayMode && !this.isScheduleNew;
+        this.follow(answer, countsFromNow ? this.countFromNow() : undefined);
       });
     } else if (this.revision === revision) {
-      this.follow(step);
+      this.follow(step, now);
     }
   }
 
-  private follow(step: Step): void {
+  private follow(step: Step, now?: number): void {
     if (typeof step === 'number') {
       this.progress.used++;
       this.progress.delay = step;
-      this.waitForDelay(step);
+      this.waitForDelay(step, now);
     } else if ('date' in step) {
       this.beginWaiting(step.date <= this.alarm.wallNow());
       this.alarm.setDate(step.date, step.earliest);
@@ -274,9 +280,8 @@ export class Pacer {
     }
   }
 
-  private waitForDelay(delay: number): void {
+  private waitForDelay(delay: number, now = this.alarm.now()): void {
     const { alarm, lateBy } = this;
-    const now = alarm.now();
     let due = alarm.mark + delay;
     // A new schedule owes no ticks. If the last tick was later than its delay, that delay follows the tick.
     if (this.isScheduleNew) due = Math.max(delay <= lateBy ? due + lateBy : due, now);
