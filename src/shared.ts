@@ -30,28 +30,39 @@ function thisTab(): Tab {
 }
 
 /**
- * Runs `work` once for each period, in one of the tabs that have joined `name`, and gives the result
- * to all of them. Its signal aborts when the run's lease ends.
+ * Runs `work` once per period in just one of the tabs that use the same `name`, and gives the result
+ * to all of them. The schedule is stored, so it continues across a reload. The signal that `work`
+ * receives aborts when the run exceeds its time limit, the `lease` option.
+ *
+ * `period` is a number of milliseconds, or a function that takes a run's result and returns the wait
+ * until the next run. That function can return `Infinity` to wait for `runNow()` or for a new tab.
  *
  * @example
- * sharedInterval('inbox', (signal) => countUnread(signal), 30_000, { onResult: showBadge });
+ * sharedInterval('inbox', (signal) => countUnread(signal), 30_000, {
+ *   immediate: true,
+ *   onResult: showBadge,
+ * });
+ *
+ * @example
+ * sharedInterval('token', fetchToken, (token) => token.expiresIn * 800, { onResult: saveToken });
  */
 export function sharedInterval<Result>(
   name: string,
   work: (signal: AbortSignal) => Result | PromiseLike<Result>,
-  period: number,
+  period: number | ((result: Result) => number),
   options?: SharedIntervalOptions<Result>,
 ): SharedInterval {
   return joinInterval(thisTab(), name, work, period, options);
 }
 
 /**
- * One date for all tabs that have joined `name`, which outlives a reload. The first to join sets it,
- * `delay` ms ahead. When it comes, the callback runs once in each.
+ * Sets one deadline for all tabs that use the same `name`, and calls `callback` once in each of them
+ * when it passes. The first tab sets the deadline `delay` milliseconds ahead. Later tabs, and a page
+ * that is reloaded, use the stored deadline.
  *
  * @example
- * const idle = sharedTimeout('idle', logOut, 15 * 60_000);
- * addEventListener('pointermove', () => idle.reschedule());
+ * const hold = sharedTimeout('cart', releaseSeats, 10 * 60_000);
+ * addButton.addEventListener('click', () => hold.reschedule());
  */
 export function sharedTimeout(
   name: string,

@@ -26,12 +26,34 @@ export interface StoredRecord {
 export interface IntervalRecord extends StoredRecord {
   /** When the latest tick was due, or the series began. */
   readonly tickAt: number;
-  /** The tab that began the latest run. */
+  /** A random name for the latest run. The previous release uses one name for all runs of a tab. */
   readonly runner: string;
   /** Whether that run has yet to end. */
   readonly isRunning: boolean;
   /** When its lease runs out or, once it has ended, when it did. */
   readonly leaseEnd: number;
+  /** The latest run of a tab that knows this field. It is the latest of all if the runners match. */
+  readonly run?: RunRecord | null;
+}
+
+/** How a run ended. It is `lost` if its tab was closed, reloaded or navigated away. */
+export type Ending = 'result' | 'error' | 'timeout' | 'lost';
+
+export interface RunRecord {
+  readonly runner: string;
+  /** Counts the runs from 1, so that a tab can tell that it has missed one. */
+  readonly number: number;
+  /** The time at which it began, raised if necessary to be greater than that of the run before. */
+  readonly order: number;
+  /** The length of its lease, in milliseconds. */
+  readonly lease: number;
+  /** Whether its tab holds the Web Lock `wakeful-timers:run:<runner>` until it ends. */
+  readonly hasLock: boolean;
+  readonly outcome: 'pending' | Ending;
+  /** How many runs in a row have ended without a result. */
+  readonly failures: number;
+  /** The wait in milliseconds that followed the latest result, or `null` before the first. */
+  readonly wait: number | null;
 }
 
 /** Stored under `timeout:<name>`. */
@@ -50,8 +72,20 @@ export interface Message {
   readonly value?: unknown;
 }
 
+/** A message about an interval. The previous release sends only `version`, `type` and `value`. */
+export interface IntervalMessage extends Message {
+  /** The record as it was when the run started or ended. */
+  readonly record?: IntervalRecord;
+  /** The sender's period, if that is a number. */
+  readonly period?: number;
+  /** The `name` of the error in `value`, which cloning can lose. */
+  readonly name?: string;
+}
+
 /** Returns whether a stored value is a record of this format that is old enough to be removed. */
 export function isAbandoned(stored: unknown, now: number): boolean {
-  const { version, usedAt = now, date = 0 } = Object(stored) as Partial<TimeoutRecord>;
-  return version === FORMAT_VERSION && Math.max(usedAt, date) < now - RETENTION;
+  const record = Object(stored) as Partial<TimeoutRecord & IntervalRecord>;
+  const { version, usedAt = now, date = 0, run } = record;
+  const wait = Number.isFinite(run?.wait) ? Number(run?.wait) : 0;
+  return version === FORMAT_VERSION && Math.max(usedAt + wait, date) < now - RETENTION;
 }

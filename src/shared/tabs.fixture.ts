@@ -1,3 +1,5 @@
+import { resolve } from 'node:path';
+import { buildReleased } from '../../scripts/released.js';
 import { configureService } from '../service/controls.js';
 import { createService } from '../service/service.js';
 import { createVirtualClock } from '../testing.js';
@@ -7,16 +9,34 @@ import { joinTimeout } from './timeout.js';
 
 export const START_DATE = Date.UTC(2030, 0, 1);
 
+/** Loads the source of the previous release. Gives `undefined` where there is no git history. */
+export async function loadRelease() {
+  if (!buildReleased()) return undefined;
+  const files = ['service/service', 'service/controls', 'shared/interval', 'shared/timeout'];
+  const load = (file) => import(resolve(`.cache/released/272a0c0/src/${file}.ts`));
+  return Object.assign({}, ...(await Promise.all(files.map(load))));
+}
+
 /**
  * An imitated browser: one virtual clock, one store and the channels of many tabs. Each thing that
  * happens in a tab is a step, before which `onStep` may freeze or close it. `isLost` can drop a
- * message on its way to one tab. Set `fault` to 'refused', 'full' or 'hung' to break storage.
+ * message on its way to one tab, and `isUnreadable` can spoil it.
+ * Set `fault` to 'refused', 'full' or 'hung' to break storage.
  */
-export function createBrowser({ latency = () => 0, onStep = () => {}, isLost = () => false } = {}) {
+export function createBrowser({
+  latency = () => 0,
+  onStep = () => {},
+  isLost = () => false,
+  isUnreadable = () => false,
+  hasLocks = true,
+} = {}) {
   const clock = createVirtualClock({ date: START_DATE });
   const channels = new Set();
+  /** For each lock that is held: its tab, and the callbacks that wait for it. */
+  const locks = new Map();
   const browser = {
     clock,
+    locks,
     store: new Map(),
     openTab,
     advance,
@@ -28,7 +48,7 @@ export function createBrowser({ latency = () => 0, onStep = () => {}, isLost = (
   /** Like `advanceAsync`, but with microtasks alone, which is much quicker. */
   async function advance(ms) {
     const drain = async () => {
-      for (let depth = 0; depth < 60; depth++) await null;
+      for (let depth = 0; depth < 80; depth++) await null;
     };
     let isOver = false;
     clock.wait(() => (isOver = true), ms);
@@ -40,15 +60,25 @@ export function createBrowser({ latency = () => 0, onStep = () => {}, isLost = (
     const copy = structuredClone(message);
     for (const channel of channels) {
       if (channel === sender || channel.key !== key || isLost(copy, channel.tab)) continue;
-      channel.inbox.push(copy);
-      channel.tab.later(
-        () => channels.has(channel) && channel.onMessage(channel.inbox.shift()),
-        latency(),
-      );
+      channel.inbox.push(structuredClone(copy));
+      channel.tab.later(() => channels.has(channel) && receive(channel), latency());
     }
   }
 
-  function openTab() {
+  function receive(channel) {
+    const message = channel.inbox.shift();
+    if (isUnreadable(message)) channel.onUnreadable?.();
+    else channel.onMessage(message);
+  }
+
+  function release(name) {
+    const { waiters = [] } = locks.get(name) ?? {};
+    locks.delete(name);
+    for (const waiter of waiters) waiter();
+  }
+
+  /** Given the result of `loadRelease()`, the tab runs the code of the previous release. */
+  function openTab(previous) {
     let held;
     let page;
     const tab = {
@@ -56,7 +86,10 @@ export function createBrowser({ latency = () => 0, onStep = () => {}, isLost = (
       /** How many transactions the tab has open. */
       openTransactions: 0,
       /** Ends the tab with no event, as a crash does. */
-      close: () => (tab.isClosed = true),
+      close() {
+        tab.isClosed = true;
+        for (const [name, lock] of locks) if (lock.tab === tab) release(name);
+      },
       /** Navigates away. The page is in the back/forward cache until `comeBack()`. */
       navigate: () => (page?.onHide(), tab.freeze()),
       comeBack: () => (page?.onShow(), tab.thaw()),
@@ -95,7 +128,24 @@ export function createBrowser({ latency = () => 0, onStep = () => {}, isLost = (
       later(resolve, latency());
     }
 
+    const soon = (action) => later(action, latency());
+    const tabLocks = {
+      hold: (name, signal) =>
+        new Promise((resolve) => {
+          if (!tab.isClosed) locks.set(name, { tab, waiters: [] });
+          signal.addEventListener('abort', () => release(name));
+          soon(() => resolve(!signal.aborted));
+        }),
+      whenFree(name, signal, onFree) {
+        const waiter = () => soon(() => signal.aborted || onFree());
+        if (locks.has(name)) locks.get(name).waiters.push(waiter);
+        else waiter();
+      },
+      isFree: (name) => new Promise((resolve) => soon(() => resolve(!locks.has(name)))),
+    };
+
     const platform = {
+      locks: hasLocks ? tabLocks : undefined,
       createDatabase: () => ({
         transact(edits, signal) {
           tab.openTransactions++;
@@ -119,16 +169,24 @@ export function createBrowser({ latency = () => 0, onStep = () => {}, isLost = (
       },
     };
 
-    const service = createService();
+    /** The previous release's way to storage and to the channel. */
+    function openLine(key, events) {
+      const { transact } = platform.createDatabase();
+      const update = (edit) => transact([{ key, edit }], new AbortController().signal);
+      return { ...platform.openChannel(key, events), update };
+    }
+
+    const code = previous ?? { createService, configureService, joinInterval, joinTimeout };
+    const service = code.createService();
     const onWallJump = (listener) => clock.onWallJump(() => later(listener, 0));
-    configureService(service, { clock: { ...clock, wait: later, onWallJump } });
-    const shared = new Tab(service, platform);
+    code.configureService(service, { clock: { ...clock, wait: later, onWallJump } });
+    const shared = previous ? { service, openLine } : new Tab(service, platform);
     return Object.assign(tab, {
       later,
       /** The first argument of `joinInterval` and its siblings. */
       shared,
-      interval: (...args) => joinInterval(shared, ...args),
-      timeout: (...args) => joinTimeout(shared, ...args),
+      interval: (...args) => code.joinInterval(shared, ...args),
+      timeout: (...args) => code.joinTimeout(shared, ...args),
     });
   }
 

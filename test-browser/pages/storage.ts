@@ -125,7 +125,7 @@ export const scenarios = {
     await until(() => seen.results[0] > 1);
     result = () => {};
     await until(() => seen.errors.length > 1);
-    expect(seen.errors[0]).to.include('the result of work cannot be cloned');
+    expect(seen.errors[0]).to.include('The result of work cannot be cloned');
     const record = await withStore((store) => settled(store.get(`interval:${name}`)));
     expect([record.version, JSON.stringify(record).includes('secret')]).to.eql([1, false]);
   },
