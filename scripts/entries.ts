@@ -16,6 +16,7 @@ export const COMPAT_ENTRIES = modulesIn('src/compat')
 export const ENTRIES = [
   'index',
   'auto',
+  'debug',
   'frames',
   'install',
   'polyfill',

@@ -5,6 +5,7 @@ import { nextId, realm } from '../host/realm.js';
 import type { HostTimers } from '../host/timers.js';
 import { createChoice, type Preference, type Status } from './choice.js';
 import type { TimersOptions } from './options.js';
+import { tracing } from './tracers.js';
 
 /** The options, checked. controls.ts makes these, so a bundle that configures nothing is without it. */
 export interface Settings {
@@ -54,6 +55,8 @@ export interface Service {
   release(timer: Timer): void;
   /** Ends all that was set or held after this id was taken. */
   endSince(id: number): void;
+  /** Lists the timers that are pending or held. */
+  everyTimer(): Timer[];
 }
 
 export const DISPOSED = 'These timers have been disposed.';
@@ -132,7 +135,7 @@ export function createService(): Service {
     }
   }
 
-  return {
+  const service: Service = {
     status: () => status,
     settings: () => settings,
     isDisposed: () => isDisposed,
@@ -145,6 +148,7 @@ export function createService(): Service {
     find,
     disarm,
     endSince,
+    everyTimer,
 
     apply(next) {
       const previous = settings;
@@ -180,20 +184,24 @@ export function createService(): Service {
       if (refusal) throw new Error(refusal);
     },
 
-    create: (callback, period, owner, timers = globalThis) => ({
-      id: nextId(),
-      deadline: Infinity,
-      index: -1,
-      period,
-      callback,
-      owner,
-      backend: choice.backendFor(timers),
-      isPending: false,
-      hostTimer: undefined,
-      postponedTo: undefined,
-      isInOutbox: false,
-      isSent: false,
-    }),
+    create(callback, period, owner, timers = globalThis) {
+      const timer: Timer = {
+        id: nextId(),
+        deadline: Infinity,
+        index: -1,
+        period,
+        callback,
+        owner,
+        backend: choice.backendFor(timers),
+        isPending: false,
+        hostTimer: undefined,
+        postponedTo: undefined,
+        isInOutbox: false,
+        isSent: false,
+      };
+      tracing().tracers?.forEach((tracer) => tracer.onTimer(timer, service));
+      return timer;
+    },
 
     rebind(timer, timers = globalThis) {
       if (isDisposed) return;
@@ -217,6 +225,7 @@ export function createService(): Service {
       if (timer) end(timer);
     },
   };
+  return service;
 }
 
 /** The service behind the top-level functions. Making it starts nothing. */

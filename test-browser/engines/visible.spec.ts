@@ -13,6 +13,7 @@ for (const name of [
   'frames',
   'storage',
   'compat',
+  'debug',
 ]) {
   runScenarios(name, (await import(`../pages/${name}.js`)).scenarios);
 }

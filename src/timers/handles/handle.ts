@@ -1,5 +1,6 @@
 import { disposeSymbol } from '../../host/dispose.js';
 import type { Service } from '../../service/service.js';
+import { tracing } from '../../service/tracers.js';
 import type { Alarm } from '../alarms/alarm.js';
 
 /**
@@ -78,6 +79,7 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
   ) {
     super();
     this.alarm = new alarmClass(service, () => this.wake(), this.end);
+    tracing().tracers?.forEach((tracer) => tracer.onHandle(this.alarm.timer, this));
   }
 
   /** Called when the alarm rings. */
