@@ -1,5 +1,5 @@
 import { useInsertionEffect, useRef } from 'react';
-import { anObject, check } from '../arguments.js';
+import { anObject, aSignal, check } from '../arguments.js';
 import { useLatest } from './use-latest.js';
 
 type Options = Record<string, unknown>;
@@ -32,7 +32,9 @@ function followLatestFunctions(options: Options, latest: { readonly current: Opt
  */
 export function useStableOptions<Given extends object>(given: Given): Given {
   check(given, 'options', anObject);
-  const options = given as Options;
+  const [, isSignal] = aSignal;
+  // As everywhere in this package, a bare signal stands for `{ signal }`.
+  const options = (isSignal(given) ? { signal: given } : given) as Options;
   const latest = useLatest(options);
   const committed = useRef<Options | undefined>(undefined);
   const stable =

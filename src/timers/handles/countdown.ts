@@ -29,7 +29,8 @@ import { Series } from './series.js';
  */
 export const CREATE_COUNTDOWN = 'wakefulCountdown';
 
-function isDuration(end: DateInput | CountdownDuration): end is CountdownDuration {
+/** Whether a countdown was given `{ duration }` in place of a date. */
+export function isDuration(end: DateInput | CountdownDuration): end is CountdownDuration {
   return typeof end === 'object' && end !== null && 'duration' in end;
 }
 
