@@ -144,7 +144,6 @@ export const captureWebGl = () =>
     const createCanvas = () =>
       Object.assign(document.createElement('canvas'), { width: 64, height: 64 });
     const gl = createCanvas().getContext('webgl');
-    if (!gl) return undefined;
     const [copy, probe] = [createCanvas().getContext('2d'), createCanvas().getContext('2d')];
     const video = Object.assign(document.createElement('video'), {
       muted: true,
