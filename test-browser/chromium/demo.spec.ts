@@ -134,7 +134,7 @@ test('the two-tabs example shares its poller and its timeout', async ({ context 
   for (const page of pages) await page.goto(`${server.origin}/examples/two-tabs/`);
   await expect(pages[1].locator('li').nth(1)).toBeVisible({ timeout: 20_000 });
   await pages[0].mouse.move(10, 10);
-  await expect(pages[1].locator('output')).toHaveText(/^(30|29|28) s$/);
+  await expect(pages[1].locator('output')).toHaveText(/^3[3-5] s$/);
   await expect(pages[0].locator('ol')).toContainText(
     await pages[1].locator('li').first().textContent(),
   );
