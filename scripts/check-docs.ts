@@ -8,7 +8,9 @@ import { writeSamples } from './samples.js';
 const ENTRIES = ['index', 'frames', 'install', 'shared', 'testing'].map(
   (name) => `dist/${name}.d.ts`,
 );
-const REFERENCE = ['reference', 'handles', 'shared', 'testing'].map((name) => `docs/${name}.md`);
+const REFERENCE = ['reference', 'handles', 'shared', 'testing', 'server-clock', 'idle-timeout'].map(
+  (name) => `docs/${name}.md`,
+);
 
 installInHosts();
 const samples = writeSamples()

@@ -110,13 +110,13 @@ const CHECKS = {
   },
 
   async "A countdown on the server's clock"(heading) {
-    const titles = (await play(heading, 'succeeds', 10)).log.slice(1);
-    expect(titles).toEqual(
-      ['3 s left', '2 s left', '1 s left', 'Time is up'].map((title, second) => [
-        second,
-        `title ${title}`,
-      ]),
-    );
+    const { log } = await play(heading, 'succeeds', 10);
+    expect(log.filter(([, line]) => line.startsWith('title')).slice(-2)).toEqual([
+      [2, 'title 1 s left'],
+      [3, 'title Time is up'],
+    ]);
+    const flaky = await play(heading, ['succeeds', 500, 'succeeds'], 10);
+    expect([flaky('warning').length, flaky('title Time is up')]).toEqual([1, [3]]);
     for (const server of [500, ...HANGS])
       expect((await play(heading, server, 12))('title The exam did not load')).toHaveLength(1);
   },
@@ -145,12 +145,15 @@ const CHECKS = {
   },
 
   async 'An inactivity logout, with a warning'(heading) {
-    const when = await play(heading, 'succeeds', 1800, { events: { 850: 'keydown' } });
-    expect([
-      when('title Signing out').at(0),
-      when('title Signing out').length,
-      when('signed out'),
-    ]).toEqual([840, 71, [1750]]);
+    const when = await play(heading, 'succeeds', 1010, {
+      events: { 100: 'wheel', 950: 'keydown' },
+    });
+    const warnings = when('title Signing out');
+    expect([warnings[0], warnings.length, when('signed out')]).toEqual([940, 60, [1000]]);
+    const nextDay = (returnsTo) =>
+      play(heading, 'succeeds', 3, { start: START + 86_400_000, returnsTo });
+    expect((await nextDay('/app'))('signed out')).toEqual([0]);
+    expect((await nextDay('/app?logged-in'))('signed out')).toEqual([]);
   },
 
   async 'Angular with Zone.js'(heading) {

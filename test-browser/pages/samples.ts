@@ -34,11 +34,16 @@ function trackWork(serverAnswers, onRequest) {
   };
 }
 
-/** Gives what the sample did, as [second, what] pairs. `events` are dispatched at their seconds. */
-export async function run(file, { seconds, serverAnswers, start, events = {} }) {
-  await new Promise((onsuccess) =>
-    Object.assign(indexedDB.deleteDatabase('wakeful-timers'), { onsuccess }),
-  );
+/**
+ * Gives what the sample did, as [second, what] pairs. `events` are dispatched at their seconds.
+ * With `returnsTo`, the page has that address and keeps what the previous run stored.
+ */
+export async function run(file, { seconds, serverAnswers, start, events = {}, returnsTo }) {
+  if (returnsTo) history.replaceState(null, '', returnsTo);
+  else
+    await new Promise((onsuccess) =>
+      Object.assign(indexedDB.deleteDatabase('wakeful-timers'), { onsuccess }),
+    );
   const clock = FakeTimers.install({
     now: start,
     toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'Date', 'performance'],
