@@ -12,6 +12,7 @@ for (const name of [
   'faults',
   'frames',
   'storage',
+  'idle',
   'compat',
   'debug',
 ]) {
