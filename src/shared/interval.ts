@@ -5,9 +5,9 @@ import {
   aSignal,
   check,
   checkFunction,
-  checkOptions,
   type Rule,
 } from '../arguments.js';
+import { readOptions } from '../timers/mistakes.js';
 import { LONGEST_LEASE } from './format.js';
 import type { SharedOptions } from './member.js';
 import { aRetryDelay, DOUBLING_DELAYS, followRetries } from './retry.js';
@@ -89,7 +89,7 @@ export function joinInterval<Result>(
 ): SharedInterval {
   checkFunction(work, 'work');
   check(period, 'period', aPeriodOrFunction);
-  checkOptions(options, {
+  options = readOptions(options, {
     onResult: aFunction,
     onError: aFunction,
     signal: aSignal,

@@ -1,4 +1,5 @@
-import { aFunction, aSignal, aSpan, check, checkFunction, checkOptions } from '../arguments.js';
+import { aFunction, aSignal, aSpan, check, checkFunction } from '../arguments.js';
+import { readOptions } from '../timers/mistakes.js';
 import type { Message, TimeoutRecord } from './format.js';
 import { Member, type SharedOptions } from './member.js';
 import {
@@ -43,7 +44,7 @@ export function joinTimeout(
 ): SharedTimeout {
   checkFunction(callback, 'callback');
   check(delay, 'delay', aSpan);
-  checkOptions(options, { onError: aFunction, signal: aSignal });
+  options = readOptions(options, { onError: aFunction, signal: aSignal });
   let lastDelay = delay;
   let move: PendingMove | undefined;
   let nextWriteAt = 0;
