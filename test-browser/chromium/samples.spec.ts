@@ -63,13 +63,15 @@ async function play(heading, server, seconds, options = {}) {
 const gapsOf = (seconds) => seconds.slice(1).map((second, index) => second - seconds[index]);
 
 const CHECKS = {
-  async 'Unthrottled timers'(heading) {
+  async 'Quick start'(heading) {
     expect((await play(heading, 'succeeds', 5, { events: { 2: 'offline' } }))('log')).toHaveLength(
       20,
     );
   },
 
-  async 'Handles for single-page apps'(heading) {
+  async 'Pausing a poll while offline'(heading) {
+    const events = { 12: 'offline', 32: 'online' };
+    expect((await play(heading, 'succeeds', 42, { events }))('request')).toEqual([5, 10, 35, 40]);
     expect((await play(heading, 'succeeds', 31))('log ["job"]')).toHaveLength(6);
     expect((await play(heading, 500, 31))('warning')).toHaveLength(6);
     for (const hang of HANGS)
