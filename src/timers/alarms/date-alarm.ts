@@ -147,7 +147,11 @@ export class DateAlarm extends Alarm {
     const waited = backend.isSimulated ? now - this.setAt : 0;
     const lookPeriod = Math.max(WALL_CHECK_PERIOD, waited * SIMULATED_LOOK_SHARE);
     const nextLook = backend.onWallJump ? Infinity : now + lookPeriod;
-    const deadline = this.wallNow() < this.earliest ? now : calendar.deadlineOf(appointment.date);
+    const wallNow = this.wallNow();
+    // A past date was booked for a later time, and may still be past after the clock was set back.
+    const isStillPast = appointment.date > wallNow && (this.date as number) <= wallNow;
+    const ringsNow = isStillPast || wallNow < this.earliest;
+    const deadline = ringsNow ? now : calendar.deadlineOf(appointment.date);
     this.service.arm(this.timer, Math.min(deadline, nextLook), now);
   }
 }

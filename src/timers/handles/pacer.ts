@@ -12,14 +12,18 @@
 import type { DateAlarm } from '../alarms/date-alarm.js';
 import { SHORTEST_PERIOD } from '../basic.js';
 import { createTimetable } from '../schedules/create-timetable.js';
+import { Progress } from '../schedules/progress.js';
 import type { Schedule, Tick } from '../schedules/schedule.js';
-import type { End, Progress, Step, Timetable } from '../schedules/timetable.js';
+import type { End, Step, Timetable } from '../schedules/timetable.js';
 import type { IntervalOptions } from './interval-types.js';
 
 type Phase = 'stopped' | 'asking' | 'waiting' | 'ticking' | 'blocked' | 'ended';
 
 /** What asked for the next tick: the schedule, the `immediate` option, or `reschedule`. */
 type Cause = { name: 'schedule' | 'immediate' } | { name: 'one-off'; delay: number };
+
+/** What a delay counts from: the alarm's mark, or the moment at which the schedule gives it. */
+type Origin = 'mark' | 'now';
 
 /** What a pacer needs from its interval. */
 export interface PacerOwner {
@@ -33,10 +37,6 @@ export interface PacerOwner {
 const BY_SCHEDULE: Cause = { name: 'schedule' };
 const DEFAULT_MAX_BURST = 100;
 
-function createProgress(date: number): Progress {
-  return { used: 0, delay: undefined, date: Math.floor(date), pauses: [] };
-}
-
 /** Decides when an interval ticks. Waits are counted from the alarm's mark. */
 export class Pacer {
   /** The latest tick since the start. */
@@ -45,7 +45,7 @@ export class Pacer {
   private revision = 0;
   private cause = BY_SCHEDULE;
   private timetable: Timetable;
-  private progress = createProgress(-Infinity);
+  private progress = new Progress();
   /** Whether `setSchedule` was called and no wait has begun since. A tick is then the old schedule's. */
   private isScheduleNew = false;
   /** How long after the mark the latest tick ran. It is 0 if the mark does not come from a tick. */
@@ -80,7 +80,7 @@ export class Pacer {
   /** Goes back to the beginning of the schedule. */
   rewind(): void {
     this.timetable = createTimetable(this.schedule);
-    this.progress = createProgress(-Infinity);
+    this.progress = new Progress();
     this.latest = undefined;
     this.isScheduleNew = false;
   }
@@ -115,7 +115,8 @@ export class Pacer {
     const isSameSchedule = schedule === this.schedule;
     this.schedule = schedule;
     this.timetable = createTimetable(schedule);
-    this.progress = createProgress(alarm.wallNow());
+    this.progress = new Progress();
+    this.progress.leaveOutDatesUpTo(alarm.wallNow());
     this.isScheduleNew = true;
 
     // A tick that is already due still runs, unless it is part of a backlog.
@@ -138,7 +139,7 @@ export class Pacer {
     const to = alarm.wallNow();
     const date = alarm.isSet ? alarm.date : undefined;
     if (!this.timetable.followsWallClock || (date !== undefined && date > to)) return;
-    progress.pauses = [...progress.pauses, { from, to }];
+    progress.leaveOutPause(from, to);
     if (date !== undefined && !wasDue) this.ask();
   }
 
@@ -162,7 +163,7 @@ export class Pacer {
     alarm.setMark(due);
     this.lateBy = lateness;
     if (cause === BY_SCHEDULE && !this.isScheduleNew) progress.date = date;
-    else this.leaveOutDatesUpTo(wallNow);
+    else progress.leaveOutDatesUpTo(wallNow);
 
     if (this.mayMerge(cause, lateness)) {
       const { missed, span } = this.timetable.overdue(progress, tick, wallNow);
@@ -212,10 +213,6 @@ export class Pacer {
     return now;
   }
 
-  private leaveOutDatesUpTo(wallNow: number): void {
-    this.progress.date = Math.max(this.progress.date, Math.floor(wallNow));
-  }
-
   /** Replaces the current wait with one that counts from now, or in delay mode from the run's end. */
   private waitFromNow(cause: Cause): void {
     if (this.isDelayMode && this.owner.isBusy()) {
@@ -226,8 +223,8 @@ export class Pacer {
     }
     const now = this.countFromNow();
     if (cause === BY_SCHEDULE) {
-      this.leaveOutDatesUpTo(this.alarm.wallNow());
-      this.ask(now);
+      this.progress.leaveOutDatesUpTo(this.alarm.wallNow());
+      this.ask('now');
     } else {
       this.cause = cause;
       this.waitForDelay(cause.name === 'one-off' ? cause.delay : 0, now);
@@ -235,52 +232,47 @@ export class Pacer {
   }
 
   /** Asks the schedule what comes next, and waits for it. */
-  private ask(now?: number): void {
+  private ask(origin: Origin = 'mark'): void {
     const { alarm, progress } = this;
     const revision = this.enter('asking');
     this.cause = BY_SCHEDULE;
     // After a tick, a timer that repeats itself is left alone. The answer will confirm its deadline.
     if (alarm.isSet || !this.period()) alarm.cancel();
-    const wallNow = alarm.wallNow();
-    if (progress.pauses.length) {
-      // A pause that seems to end in the future is from before the clock was set back.
-      progress.pauses = progress.pauses.filter(({ to }) => to > progress.date && to <= wallNow);
-    }
+    if (this.timetable.followsWallClock) progress.followSetBack(alarm.wallNow());
     const tick = this.latest ?? {
       count: 0,
       due: alarm.now(),
-      date: wallNow,
+      date: alarm.wallNow(),
       lateness: 0,
       missed: 0,
     };
-    const step = this.timetable.next(progress, tick, wallNow);
+    const step = this.timetable.next(progress, tick);
     if (step instanceof Promise) {
-      void step.then((answer) => {
-        if (this.revision !== revision) return;
-        // In rate mode, the time that the answer takes is part of the wait.
-        const countsFromNow = this.isDelayMode && !this.isScheduleNew;
-        this.follow(answer, countsFromNow ? this.countFromNow() : undefined);
-      });
-    } else if (this.revision === revision) {
-      this.follow(step, now);
+      // In rate mode, the time that the answer takes is part of the wait.
+      void step.then((answer) => this.follow(revision, answer, this.isDelayMode ? 'now' : 'mark'));
+    } else {
+      this.follow(revision, step, origin);
     }
   }
 
-  private follow(step: Step, now?: number): void {
+  /** Waits for the schedule's answer, unless a control has taken over since the question. */
+  private follow(revision: number, step: Step, origin: Origin): void {
+    if (this.revision !== revision) return;
     if (typeof step === 'number') {
+      const now = origin === 'now' && !this.isScheduleNew ? this.countFromNow() : this.alarm.now();
       this.progress.used++;
       this.progress.delay = step;
       this.waitForDelay(step, now);
     } else if ('date' in step) {
       this.beginWaiting(step.date <= this.alarm.wallNow());
-      this.alarm.setDate(step.date, step.earliest);
+      this.alarm.setDate(step.date, this.progress.earliest);
     } else {
       this.enter('ended');
       this.owner.onEnd(step);
     }
   }
 
-  private waitForDelay(delay: number, now = this.alarm.now()): void {
+  private waitForDelay(delay: number, now: number): void {
     const { alarm, lateBy } = this;
     let due = alarm.mark + delay;
     // A new schedule owes no ticks. If the last tick was later than its delay, that delay follows the tick.

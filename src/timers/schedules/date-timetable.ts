@@ -1,11 +1,10 @@
 import { toTime } from '../../arguments.js';
 import type { DateInputSchedule } from './schedule.js';
-import type { End, Progress, Timetable } from './timetable.js';
+import type { Progress } from './progress.js';
+import type { End, Timetable } from './timetable.js';
 
 /** After this many missed dates the series continues from now, because cron patterns are slow. */
 const MOST_MISSED = 1000;
-/** A clock that is set back by no more than this has only been corrected, and repeats no tick. */
-const CORRECTION = 10_000;
 /** Enough to get through the longest repeated hour, which lasts two, at one date a second. */
 const MOST_EARLY_ANSWERS = 7200;
 
@@ -55,11 +54,9 @@ export function createDateTimetable(schedule: DateInputSchedule): Timetable {
     period: 0,
     followsWallClock: true,
 
-    next(progress, _tick, wallNow) {
-      const isSetBack = wallNow < progress.date - CORRECTION;
-      const after = isSetBack ? Math.floor(wallNow) : progress.date;
-      const date = dateAfter(after, progress.pauses);
-      return typeof date === 'number' ? { date, earliest: after - CORRECTION } : date;
+    next(progress) {
+      const date = dateAfter(progress.date, progress.pauses);
+      return typeof date === 'number' ? { date } : date;
     },
 
     overdue(progress, tick, wallNow) {

@@ -1,22 +1,9 @@
+import type { Progress } from './progress.js';
 import type { Tick } from './schedule.js';
-
-/** How far an interval has come through its schedule. The interval owns this record. */
-export interface Progress {
-  /** How many of the schedule's answers have been used up. */
-  used: number;
-  /** The latest delay that the schedule gave. */
-  delay: number | undefined;
-  /** Every date up to this one has been run, merged or left out. */
-  date: number;
-  /** Recent pauses, by the wall clock. Dates after `from`, up to and including `to`, are left out. */
-  pauses: readonly { from: number; to: number }[];
-}
 
 /** A wait for a date on the wall clock. */
 export interface DateStep {
   date: number;
-  /** If the wall clock is set back to before this time, the schedule must be asked again. */
-  earliest: number;
 }
 
 /** The end of a schedule. If it has an `error`, the schedule failed. */
@@ -49,7 +36,7 @@ export interface Timetable {
   /** Whether the ticks are tied to the wall clock, so that waiting longer cannot move them. */
   readonly followsWallClock: boolean;
   /** What comes next? `tick` is the latest tick. */
-  next(progress: Readonly<Progress>, tick: Tick, wallNow: number): Step | Promise<Step>;
+  next(progress: Readonly<Progress>, tick: Tick): Step | Promise<Step>;
   /** What else is due, now that `tick` is about to run? */
   overdue(progress: Readonly<Progress>, tick: Tick, wallNow: number): Overdue;
   /** Releases the schedule, which will not be asked again. */
