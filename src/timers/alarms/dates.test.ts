@@ -1,8 +1,9 @@
 import FakeTimers from '@sinonjs/fake-timers';
 import { Cron } from 'croner';
+import { Cron as Cron10 } from 'croner10';
 import { describe, expect, test } from 'vitest';
 import { clock, fail, log, START_DATE, uncaught, useVirtualClock } from '../../clock.fixture.js';
-import { aligned, createTimers, group, interval, sleep } from '../../index.js';
+import { aligned, createTimers, group, interval, setTimeoutAt, sleep } from '../../index.js';
 
 useVirtualClock();
 
@@ -176,4 +177,75 @@ test('on host timers, a schedule and a countdown follow a fake clock and its cha
   fake.tick(MINUTE);
   fake.uninstall();
   expect(log).toEqual([120_000, '00:01:00+0', 60_000, '00:10:01+8', 0, '00:11:00+0']);
+});
+
+test("tick.date is the schedule's date exactly, however late the tick is", () => {
+  interval(({ date }) => log.push(date - START_DATE), aligned(MINUTE));
+  clock.stall(MINUTE + 0.7);
+  clock.advance(0);
+  clock.sleep(2.5 * MINUTE);
+  clock.advance(0);
+  expect(log).toEqual([MINUTE, 2 * MINUTE]);
+});
+
+test('reschedule() without an argument changes nothing, also after a one-off delay', () => {
+  const handle = interval((tick) => (record(tick), handle.reschedule()), aligned(MINUTE));
+  handle.reschedule(10_000);
+  clock.advance(5000);
+  handle.reschedule();
+  clock.advance(MINUTE);
+  expect(log).toEqual(['00:00:10', '00:01:00']);
+});
+
+test.each([
+  ['skip', ['00:05:30+1', '00:06:00']],
+  ['burst', ['00:05:30', '00:05:30', '00:06:00']],
+])("dates from before pause() still count with missed: '%s'", (missed, expected) => {
+  const handle = interval(record, aligned(MINUTE), { missed });
+  clock.stall(2.5 * MINUTE);
+  for (const length of [MINUTE, 2 * MINUTE]) {
+    handle.pause();
+    clock.advance(length);
+    handle.resume();
+  }
+  clock.advance(30_000);
+  expect(log).toEqual(expected);
+});
+
+test('a clock that is set back into a long pause does not leave out the dates again', () => {
+  const handle = interval(record, aligned(MINUTE));
+  handle.pause();
+  clock.advance(HOUR);
+  handle.resume();
+  setTime('00:30:30');
+  clock.advance(30_000);
+  expect(log).toEqual(['00:31:00']);
+});
+
+test('a past date fires at once, even if the clock is set back a little first', () => {
+  setTimeoutAt(() => log.push(clock.now()), START_DATE - HOUR);
+  clock.setDate(START_DATE - MINUTE);
+  clock.runAll();
+  expect(log).toEqual([0]);
+});
+
+describe('in the hour that is repeated in autumn', () => {
+  test("croner 10's earlier answers do not end the series", () => {
+    const start = new Date('2027-10-31T01:10Z');
+    const cron = new Cron10('*/15 * * * *', { timezone: 'Europe/Berlin' });
+    expect(cron.nextRun(start) < start).toBe(true);
+    clock.setDate(start);
+    const handle = interval(record, cron);
+    clock.advance(70 * MINUTE);
+    expect([log, handle.state, uncaught]).toEqual([['02:00:00', '02:15:00'], 'running', []]);
+  });
+
+  test.each([
+    ['always gives one past date', () => new Date(START_DATE - HOUR)],
+    ['goes backward', (after) => new Date(after - 1)],
+    ['creeps forward from long ago', (after) => new Date(after < START_DATE ? +after + 1 : 0)],
+  ])('a schedule that %s still ends with an error', (_, nextRun) => {
+    expect(interval(record, { nextRun }).state).toBe('finished');
+    expect(uncaught.map(String)).toEqual([expect.stringContaining(NOT_LATER)]);
+  });
 });

@@ -92,3 +92,11 @@ test('a member that cannot resume holds up no other', () => {
   expect(() => members.add(members)).toThrow('must not contain');
   expect(handles.map(({ state }) => state)).toEqual(['paused', 'running']);
 });
+
+test('an idle or finished handle that is added to a cleared group is cleared', () => {
+  const members = group();
+  members.clear();
+  const handles = [interval(() => {}, 10, { autostart: false }), timeout(() => {}, 1)];
+  clock.runAll();
+  expect(handles.map((handle) => members.add(handle).state)).toEqual(['cleared', 'cleared']);
+});

@@ -102,3 +102,14 @@ describe('the sleep guard', () => {
     expect(log).toEqual(['fired@200']);
   });
 });
+
+test.each([
+  ['reschedule', ['fired@5020']],
+  ['clear', []],
+])("%s() inside the sleep guard's function wins over its result", (control, expected) => {
+  const wait = () => (handle[control](20), 7);
+  const handle = timeout(note('fired'), 1000, { sleepGuard: { wait } });
+  clock.stall(5000);
+  clock.runAll();
+  expect(log).toEqual(expected);
+});

@@ -46,6 +46,21 @@ function overdueByReading(lateness: number, read: (missed: number) => unknown): 
   return { missed: MOST_MISSED, span: lateness };
 }
 
+/** A schedule gives each answer only once, so answers are kept until they have been used. */
+class ReadAhead<Answer> {
+  /** The position in the schedule of the first answer that is kept. */
+  private first = 0;
+  private readonly answers: Answer[] = [];
+
+  /** Returns the answer that comes `ahead` places after the `used` ones, reading it if necessary. */
+  get(used: number, ahead: number, read: () => Answer): Answer {
+    this.answers.splice(0, used - this.first);
+    this.first = used;
+    this.answers[ahead] ??= read();
+    return this.answers[ahead];
+  }
+}
+
 /** Creates the timetable for a fixed period. */
 export function createPeriodTimetable(delay: number): Timetable {
   const period = Math.max(delay, SHORTEST_PERIOD);
@@ -60,8 +75,7 @@ export function createPeriodTimetable(delay: number): Timetable {
 /** Creates the timetable for an iterable of delays. */
 export function createListTimetable(list: Iterable<number>): Timetable {
   let iterator: Iterator<number, unknown> | undefined;
-  /** An iterator gives each value only once, so the latest is kept until it has been used. */
-  let latest: { index: number; step: Step } | undefined;
+  const steps = new ReadAhead<Step>();
   let isReading = false;
   let closeAfterReading: (() => void) | undefined;
 
@@ -79,9 +93,8 @@ export function createListTimetable(list: Iterable<number>): Timetable {
     }
   }
 
-  function stepAt(index: number, tick: Tick): Step {
-    if (!latest || latest.index < index) latest = { index, step: read(tick) };
-    return latest.step;
+  function stepAt(used: number, ahead: number, tick: Tick): Step {
+    return steps.get(used, ahead, () => read(tick));
   }
 
   function close(onError: (error: unknown) => void): void {
@@ -101,54 +114,53 @@ export function createListTimetable(list: Iterable<number>): Timetable {
     period: 0,
     followsWallClock: false,
     close,
-    next: ({ used }, tick) => stepAt(used, tick),
+    next: ({ used }, tick) => stepAt(used, 0, tick),
     overdue: ({ used }, tick) =>
       tick.lateness < SHORTEST_PERIOD
         ? NONE_OVERDUE
-        : overdueByReading(tick.lateness, (missed) => stepAt(used + missed, tick)),
+        : overdueByReading(tick.lateness, (missed) => stepAt(used, missed, tick)),
   };
 }
 
 /** Creates the timetable for a function that returns delays. */
 export function createFunctionTimetable(getDelay: DelayFunction): Timetable {
-  /** `overdue` looks one delay ahead, and `next` then asks the same question. */
-  let latest: { index: number; count: number; step: Step | Promise<Step> } | undefined;
+  /** The function's answers can depend on the tick, so they are kept only for that tick. */
+  let kept: { count: number; steps: ReadAhead<Step | Promise<Step>> } | undefined;
+  let isAsync = false;
 
   function ask(tick: Tick): Step | Promise<Step> {
     const readAnswer = (value: unknown): Step =>
       value === undefined || value === null ? {} : toStep(value, tick);
     try {
       const answer = getDelay(tick);
-      if (!hasMethods(answer, 'then')) return readAnswer(answer);
+      isAsync = hasMethods(answer, 'then');
+      if (!isAsync) return readAnswer(answer);
       return Promise.resolve(answer).then(readAnswer, (error: unknown) => ({ error }));
     } catch (error) {
       return { error };
     }
   }
 
-  function stepAt(index: number, tick: Tick): Step | Promise<Step> {
-    const { count } = tick;
-    if (latest?.index !== index || latest.count !== count) {
-      latest = { index, count, step: ask(tick) };
-    }
-    return latest.step;
+  function stepAt(used: number, ahead: number, tick: Tick): Step | Promise<Step> {
+    if (kept?.count !== tick.count) kept = { count: tick.count, steps: new ReadAhead() };
+    return kept.steps.get(used, ahead, () => ask(tick));
   }
 
   return {
     period: 0,
     followsWallClock: false,
-    next: ({ used }, tick) => stepAt(used, tick),
+    next: ({ used }, tick) => stepAt(used, 0, tick),
 
     overdue({ used, delay }, tick) {
       const { lateness } = tick;
       const lastDelay = Math.max(delay ?? 0, SHORTEST_PERIOD);
       // A late tick cannot wait for an async function, so the last delay is taken as the period.
-      if (latest?.step instanceof Promise) {
+      if (isAsync) {
         return delay === undefined ? NONE_OVERDUE : overdueByPeriod(lastDelay, lateness);
       }
       // The function is asked after the callback where possible, so that it sees the callback's work.
       if (lateness < Math.min(lastDelay, STALL)) return NONE_OVERDUE;
-      return overdueByReading(lateness, (missed) => stepAt(used + missed, { ...tick, missed }));
+      return overdueByReading(lateness, (missed) => stepAt(used, missed, { ...tick, missed }));
     },
   };
 }
