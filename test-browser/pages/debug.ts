@@ -15,7 +15,7 @@ export async function pauseInCallbacks() {
   }
   function setsTheTimer() {
     timers.setTimeout(pause, 20);
-    timers.interval(pause, [20, 20].values());
+    const ticks = timers.interval(({ count }) => (pause(), count === 2 && ticks.clear()), 20);
   }
   setsTheTimer();
   await until(() => pauses === 3);
