@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serve } from '../../scripts/browsers/server.js';
 import { openApp } from '../background.js';
+import { collectComplaints } from '../complaints.js';
 import { startProcess, startVite } from '../processes.js';
 import { run, test, writeFiles } from './consumer.js';
 
@@ -11,12 +12,7 @@ const PATIENCE = { timeout: 30_000 };
 
 /** Opens a page, and waits for its ticks. Gives the list into which its complaints go. */
 async function expectTicks(page, url) {
-  const complaints = [];
-  page.on('pageerror', (error) => complaints.push(error.message));
-  page.on('console', (message) => {
-    if (/error|warning/.test(message.type()) && !message.location().url.endsWith('favicon.ico'))
-      complaints.push(message.text());
-  });
+  const complaints = collectComplaints(page);
   await page.goto(url);
   await expect(page.locator('output')).toHaveText(/\d\d ticks on worker/, PATIENCE);
   return complaints;

@@ -1,4 +1,4 @@
-// Mounts, unmounts and server-renders the components of docs/frameworks.md.
+// Mounts, unmounts, server-renders and hydrates the components of docs/frameworks.md.
 import { expect, test } from '@playwright/test';
 import { build } from 'esbuild';
 import { readFileSync } from 'node:fs';
@@ -8,16 +8,18 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { serve, text } from '../../scripts/browsers/server.js';
 import { installInHosts } from '../../scripts/install-in-hosts.js';
 import { writeSamples } from '../../scripts/samples.js';
+import { collectComplaints } from '../complaints.js';
 import { run } from './consumer.js';
 
 const fromHosts = createRequire(resolve('test-hosts/package.json'));
 
-/** Each has `Auction` and `props` at hand. The client's sets `unmount`; the server's sets `html`. */
+/** Each has `Auction` and `props` at hand. The client's sets `unmount`, and hydrates if there is markup; the server's sets `html`. */
 const FRAMEWORKS = {
   React: {
-    client: `import { createElement, StrictMode } from 'react'; import { createRoot } from 'react-dom/client';
-      const root = createRoot(document.body.firstChild);
-      root.render(createElement(StrictMode, {}, createElement(Auction, props)));
+    client: `import { createElement, StrictMode } from 'react'; import { createRoot, hydrateRoot } from 'react-dom/client';
+      const app = createElement(StrictMode, {}, createElement(Auction, props));
+      const root = target.firstChild ? hydrateRoot(target, app) : createRoot(target);
+      if (!target.firstChild) root.render(app);
       globalThis.unmount = () => root.unmount();`,
     server: `import { createElement } from 'react'; import { renderToString } from 'react-dom/server';
       const html = renderToString(createElement(Auction, props));`,
@@ -28,8 +30,9 @@ const FRAMEWORKS = {
       return compileScript(parse(source).descriptor, { id: 'auction', inlineTemplate: true })
         .content;
     },
-    client: `import { createApp } from 'vue'; const app = createApp(Auction, props);
-      app.mount(document.body.firstChild);
+    client: `import { createApp, createSSRApp } from 'vue';
+      const app = (target.firstChild ? createSSRApp : createApp)(Auction, props);
+      app.mount(target);
       globalThis.unmount = () => app.unmount();`,
     server: `import { createSSRApp } from 'vue'; import { renderToString } from 'vue/server-renderer';
       const html = renderToString(createSSRApp(Auction, props));`,
@@ -37,14 +40,14 @@ const FRAMEWORKS = {
   Svelte: {
     compile: (source, generate) =>
       fromHosts('svelte/compiler').compile(source, { generate }).js.code,
-    client: `import { mount, unmount } from 'svelte';
-      const app = mount(Auction, { target: document.body.firstChild, props });
+    client: `import { hydrate, mount, unmount } from 'svelte';
+      const app = (target.firstChild ? hydrate : mount)(Auction, { target, props });
       globalThis.unmount = () => unmount(app);`,
     server: `import { render } from 'svelte/server'; const html = render(Auction, { props }).body;`,
   },
 };
 
-async function bundleFor(name, side, ending) {
+async function bundleFor(name, side, ending, endsAt = 'Date.now() + 60_000') {
   const { file } = writeSamples().find(
     ({ page, heading }) => page === 'docs/frameworks.md' && heading === name,
   );
@@ -55,11 +58,13 @@ async function bundleFor(name, side, ending) {
   await build({
     stdin: {
       contents: `import Auction from ${JSON.stringify(resolve(file))}; import * as timers from 'wakeful-timers';
-        const props = { endsAt: Date.now() + 60_000 }; ${FRAMEWORKS[name][side]}; ${ending}`,
+        const props = { endsAt: ${endsAt} }, target = globalThis.document?.body.firstChild;
+        ${FRAMEWORKS[name][side]}; ${ending}`,
       resolveDir: 'test-hosts',
     },
     bundle: true,
     jsx: 'automatic',
+    logLevel: 'error',
     platform: side === 'server' ? 'node' : 'browser',
     outfile,
     plugins: [{ name, setup: (bundler) => bundler.onLoad({ filter: /\.(vue|svelte)$/ }, compile) }],
@@ -70,11 +75,27 @@ async function bundleFor(name, side, ending) {
 test.beforeAll(installInHosts);
 
 for (const name of Object.keys(FRAMEWORKS)) {
-  test(`${name}: the component renders on a server, and sets no timer there`, async () => {
-    const ending = `Promise.resolve(html).then((text) => console.log(text, timers.status().backend))`;
-    expect(run(`node ${await bundleFor(name, 'server', ending)}`, '.', 30_000)).toMatch(
-      /\d\d s left, bid 0.* idle\n$/,
+  test(`${name}: a server renders a placeholder and sets no timer, and a late hydration shows 0`, async ({
+    page,
+  }) => {
+    const endsAt = Date.now() + 3_600_000;
+    const ending = `Promise.resolve(html).then((text) => console.log(JSON.stringify([text, timers.status().backend])))`;
+    const [html, backend] = JSON.parse(
+      run(`node ${await bundleFor(name, 'server', ending, endsAt)}`, '.', 30_000),
     );
+    expect([html, backend]).toEqual([expect.stringContaining('… s left, bid 0'), 'idle']);
+
+    const server = await serve('.', {
+      '/': text('.html', `<body><div>${html}</div><script src="/app.js"></script>`),
+      '/app.js': text('.js', readFileSync(await bundleFor(name, 'client', '', endsAt))),
+      '/api/bid': text('.txt', '7'),
+    });
+    const complaints = collectComplaints(page);
+    await page.addInitScript(`Date.now = () => ${endsAt + 1000}`);
+    await page.goto(server.origin);
+    await expect(page.locator('p')).toHaveText('0 s left, bid 7');
+    server.close();
+    expect(complaints.filter((line) => !line.startsWith('Feature flag'))).toEqual([]);
   });
 
   test(`${name}: the component counts and polls while it is mounted, and no longer`, async ({
