@@ -1,0 +1,1 @@
+import 'wakeful-timers/auto';
