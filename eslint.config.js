@@ -43,7 +43,11 @@ export default defineConfig(
   layer(['src/tasks/**'], '../*', '!../arguments.js', '!../host', 'comlink'),
   layer(['src/backends/**'], '../service/*', '../timers/*', '**/worker/*', '**/compat/**'),
   layer(['src/service/**'], '../timers/*', '**/worker/*', '**/compat/**'),
-  layer(['src/{timers,globals,frames,shared}/**', 'src/*.ts'], '**/worker/*', '**/compat/**'),
+  layer(
+    ['src/{timers,globals,frames,shared,react,debug}/**', 'src/*.ts'],
+    '**/worker/*',
+    '**/compat/**',
+  ),
   layer(
     ['src/compat/**'],
     '**/backends/*',

@@ -3,6 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serve } from '../../scripts/browsers/server.js';
 import { openApp } from '../background.js';
+import { collectComplaints } from '../complaints.js';
 import { startVite } from '../processes.js';
 
 const SCREENSHOTS = '.cache/screenshots';
@@ -105,12 +106,7 @@ test('after npm start, every example that the demo links to works', async ({ pag
     'script-tag': '17984',
     'strict-csp': /\d\d ticks on worker/,
   };
-  const errors = [];
-  page.on('pageerror', (error) => errors.push(error.message));
-  page.on('console', (message) => {
-    if (message.type() === 'error' && !message.location().url.endsWith('favicon.ico'))
-      errors.push(message.text());
-  });
+  const complaints = collectComplaints(page);
   await page.goto(demo.match);
   await expect(page.locator('nav a')).toHaveCount(Object.keys(outputs).length);
   for (const [name, output] of Object.entries(outputs)) {
@@ -118,7 +114,7 @@ test('after npm start, every example that the demo links to works', async ({ pag
     await expect(page.locator('output').first()).toHaveText(output, { timeout: 20_000 });
     await page.goBack();
   }
-  expect(errors).toEqual([]);
+  expect(complaints).toEqual([]);
 });
 
 test('the script-tag example counts its primes with the polyfill', async ({ page }) => {

@@ -20,6 +20,7 @@ function bundled(contents) {
     stdin: { contents, resolveDir: folder },
     bundle: true,
     format: 'esm',
+    external: ['react'],
     write: false,
     metafile: true,
   });
@@ -67,6 +68,13 @@ for (const [host, setUp] of [
     expect(node(code, 'cjs')).toBe('done');
   });
 }
+
+test('the main entry pulls in no hooks and no tracer, and a hook only what it uses', () => {
+  expect(bundled(`export * from 'wakeful-timers'`)).not.toMatch(/react|debug/);
+  const hook = bundled(`export { useTimeout } from 'wakeful-timers/react'`);
+  expect(hook).toMatch(/use-timeout/);
+  expect(hook).not.toMatch(/countdown|interval|shared|debug/);
+});
 
 test("in Node, a callback's throw is an uncaught exception, and the rest run", () => {
   const code = `import { nextTick, setTimeout } from 'wakeful-timers';
@@ -124,8 +132,11 @@ test("each compat entry has its original's module shape", () => {
 
 test('the declarations compile for a strict consumer of either format, and catch mistakes', () => {
   const imports = [
+    'auto',
+    'debug',
     'frames',
     'install',
+    'react',
     'shared',
     'testing',
     ...COMPAT_ENTRIES.map((name) => `compat/${name}`),
@@ -166,8 +177,11 @@ test("the declarations compile with Node's types and no DOM, and take a promise'
     ['', '<void>'].map((type) => `new Promise${type}((resolve) => api.${call});`),
   );
   const entries = [
+    'auto',
+    'debug',
     'frames',
     'install',
+    'react',
     'shared',
     'testing',
     ...COMPAT_ENTRIES.map((name) => `compat/${name}`),
