@@ -32,7 +32,7 @@ test.beforeAll(async () => {
   );
   const routes = {
     '/api/jobs': api(() => ['job']),
-    '/api/token': api((now) => ({ token: 'secret', expiresAt: now + 300_000 })),
+    '/api/token': api(() => ({ token: 'secret', expiresIn: 300 })),
     '/api/exam': api((now) => ({ now: now + 4000, endsAt: START + 7000 })),
     '/socket-port': (_, response) => response.end(String(sockets.address().port)),
   };
@@ -140,10 +140,9 @@ const CHECKS = {
       [0, 'request'],
       [0, 'signed out'],
     ]);
-    for (const server of [500, ...HANGS]) {
-      const gaps = gapsOf((await play(heading, server, 100))('request'));
-      expect([gaps.length >= 2, Math.min(...gaps) >= 30]).toEqual([true, true]);
-    }
+    expect(gapsOf((await play(heading, 500, 100))('request'))).toEqual([2, 4, 8, 16, 30, 30]);
+    for (const hang of HANGS)
+      expect((await play(heading, hang, 40))('request')).toEqual([0, 12, 26]);
   },
 
   async 'An inactivity logout, with a warning'(heading) {

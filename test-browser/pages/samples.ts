@@ -28,6 +28,14 @@ function trackWork(serverAnswers, onRequest) {
   after(IDBDatabase.prototype, 'transaction', (transaction) =>
     until(eventOf(transaction, 'complete', 'abort')),
   );
+  const { request } = LockManager.prototype;
+  LockManager.prototype.request = function (name, options, callback) {
+    let onGranted;
+    until(new Promise((resolve) => (onGranted = resolve)));
+    return request
+      .call(this, name, options, (lock) => (onGranted(), callback(lock)))
+      .finally(onGranted);
+  };
   return async () => {
     for (let depth = 0; depth < 50; depth++) await null;
     while (work.count) await wait(2);
