@@ -11,7 +11,10 @@ function provider(drain: () => void): void {
   });
 }
 
-/** Replaces bem-core's `next-tick` block. */
+/**
+ * Calls `callback` asynchronously, as soon as possible. This is the drop-in replacement for
+ * bem-core's `next-tick` block.
+ */
 export default function nextTick(callback: () => unknown): void {
   openBatch ??= createTaskQueue({ provider });
   openBatch.enqueue(() => callback());

@@ -5,12 +5,19 @@ import { createBriskitQueue } from './briskit/private/queue.js';
 type ProviderName = 'nextTick' | 'nextTic' | 'observer' | 'worker' | 'timeout';
 type ProviderFactory = (drain: () => void) => ((drain: () => void) => unknown) | void;
 
+/** A queue of tasks that run asynchronously, in the order in which they were added. */
 export interface Briskit {
+  /** Adds a task to the queue. */
   (task: () => unknown): void;
+  /** Creates a separate queue. */
   fork(): Briskit;
+  /** Holds back the waiting tasks, and later ones, until you call `flush()`. */
   defer(): void;
+  /** Lets the queue run again after `defer()`. */
   flush(): void;
+  /** Chooses how the queue schedules its tasks. With no argument, it restores the default. */
   use(provider?: ProviderName | ProviderFactory): void;
+  /** Creates a queue that runs its tasks when you flush it. */
   stack: typeof stack;
 }
 
@@ -29,11 +36,14 @@ function fork(): Briskit {
   function use(provider?: ProviderName | ProviderFactory): void {
     if (typeof provider === 'function')
       return queue.setProvider((drain) => provider(drain)?.(drain));
-    if (!PROVIDERS.has(provider)) throw new TypeError(`provider '${provider}' is unknown`);
+    if (!PROVIDERS.has(provider))
+      throw new TypeError(
+        `provider '${provider}' is unknown; give a function or one of nextTick, observer, worker, timeout`,
+      );
     try {
       queue.setProvider(PROVIDERS.get(provider));
     } catch {
-      // The host lacks it, which is no error here.
+      // The runtime lacks this provider. Like the original, use the default instead of throwing.
       queue.setProvider();
     }
   }
@@ -47,5 +57,5 @@ function fork(): Briskit {
   });
 }
 
-/** Replaces `briskit`. */
+/** Queues a task to run in a microtask. This is the drop-in replacement for `briskit`. */
 export default fork();

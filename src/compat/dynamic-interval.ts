@@ -6,7 +6,10 @@ import { nativeDelay } from './support/native-delay.js';
 
 export type { Context };
 
-/** Timer functions to use in place of ours: one complete pair. */
+/**
+ * Timer functions to use instead of those of wakeful-timers. Give `setTimeout` with `clearTimeout`,
+ * or `setInterval` with `clearInterval`.
+ */
 export interface TimerApi {
   setTimeout?(callback: () => void, wait: number): unknown;
   clearTimeout?(handle: unknown): unknown;
@@ -14,10 +17,13 @@ export interface TimerApi {
   clearInterval?(handle: unknown): unknown;
 }
 
+/** The handle that `setDynterval` returns. */
 export interface Dynterval {
+  /** The context that the next call of the action receives. */
   context: Context;
-  /** The latest handle from the timer functions. */
+  /** The value that the timer function returned for the latest wait. */
   readonly current: unknown;
+  /** Cancels the interval. */
   clear: () => void;
 }
 
@@ -33,7 +39,13 @@ function pairOf(
   throw new Error('api must have setTimeout and clearTimeout, or setInterval and clearInterval');
 }
 
-/** Replaces `dynamic-interval`. */
+/**
+ * Calls `action` repeatedly. To change the delay, return a context with a new `wait` from `action`.
+ * This is the drop-in replacement for `dynamic-interval`.
+ *
+ * @example
+ * setDynterval(({ wait = 0 }) => ({ wait: wait * 2 }), 1000);
+ */
 export function setDynterval(
   action: (context: Context) => unknown,
   config?: Context | number,

@@ -2,6 +2,7 @@ import { EventEmitter } from 'eventemitter3';
 import { backoff, timeout, type TimeoutHandle } from '../index.js';
 import { createChain } from './support/chain.js';
 
+/** The names of the number sequences by which the delay can grow. */
 export const strategy = {
   PROCESSION: 'procession',
   DAYAN: 'da yan',
@@ -9,6 +10,7 @@ export const strategy = {
   LUCAS: 'lucas',
 } as const;
 
+/** The states of a timer. `STOP`, `RESET` and `OVERLOAD` are also the values of `overrun`. */
 export const state = {
   PAUSE: 'pause',
   RESUME: 'resume',
@@ -21,13 +23,23 @@ export const state = {
 type Strategy = (typeof strategy)[keyof typeof strategy];
 type State = (typeof state)[keyof typeof state];
 
+/** The options of a dynamic timer. All times are in milliseconds. */
 export interface DynamicTimerOptions {
+  /** Each term of the sequence is multiplied by this to give a delay. The default is 1000. */
   seed?: number;
+  /** The wait before the first tick. The default is 1000. */
   delay?: number;
+  /** The sequence by which the delay grows. The default is `'da yan'`. */
   strategy?: string;
+  /** The timer overruns after this many ticks. Each strategy also has a limit of its own. */
   maxAttempts?: number;
+  /** The timer overruns when the next delay would be longer than this. */
   maxDelay?: number;
+  /**
+   * What an overrun does: `'stop'`, `'reset'`, or `'overload'` (the default), which keeps ticking.
+   */
   overrun?: string;
+  /** With `true`, the timer starts as soon as it is created. */
   autostart?: boolean;
 }
 
@@ -60,12 +72,16 @@ function normalise(options: DynamicTimerOptions): Settings {
   };
 }
 
+/**
+ * A timer with growing delays. It emits `tick` after each wait, and `toll` when it is paused,
+ * resumed or stopped.
+ */
 class DynamicTimer extends EventEmitter<{ tick: []; toll: [state: State] }> {
   readonly strategy = strategy;
   readonly options: Settings;
   state: State | undefined;
   attempts: number | undefined;
-  /** The coming wait. */
+  /** The length of the current wait, in milliseconds. */
   delay: number | undefined;
   private terms: Iterator<number> | undefined;
   private term = 0;
@@ -81,16 +97,19 @@ class DynamicTimer extends EventEmitter<{ tick: []; toll: [state: State] }> {
     if (this.options.autostart) this.start();
   }
 
+  /** Starts the timer from the beginning, unless it is already running. */
   start(): void {
     if (this.state !== state.RUNNING) this.reset();
   }
 
+  /** Stops the timer, and sets `attempts` back to 0. */
   stop(): void {
     if (this.state === state.STOP) return;
     this.reset(true);
     this.emit('toll', state.STOP);
   }
 
+  /** Pauses the timer, and keeps its place in the sequence. */
   pause(): void {
     if (this.state !== state.RUNNING) return;
     this.chain.cancel();
@@ -98,6 +117,7 @@ class DynamicTimer extends EventEmitter<{ tick: []; toll: [state: State] }> {
     this.emit('toll', this.state);
   }
 
+  /** Continues after a pause. The wait that was interrupted starts again in full. */
   resume(): void {
     if (this.state !== state.PAUSE) return;
     this.arm(this.delay);
@@ -106,6 +126,7 @@ class DynamicTimer extends EventEmitter<{ tick: []; toll: [state: State] }> {
     if (this.state === state.RESUME) this.state = state.RUNNING;
   }
 
+  /** Goes back to the beginning of the sequence. With `true`, the timer is left stopped. */
   reset(thenStop?: boolean): void {
     this.chain.cancel();
     this.attempts = 0;
@@ -135,7 +156,7 @@ class DynamicTimer extends EventEmitter<{ tick: []; toll: [state: State] }> {
     try {
       this.emit('tick');
     } finally {
-      // If a listener has stopped, paused or restarted it, that holds.
+      // If a listener has stopped, paused or restarted the timer, the overrun must not undo that.
       if (isOverrun && timer?.state === 'running') {
         if (overrun === state.STOP) this.stop();
         if (overrun === state.RESET) this.reset();
@@ -151,7 +172,10 @@ function dynamicTimer(options?: DynamicTimerOptions | null): DynamicTimer {
 }
 dynamicTimer.prototype = DynamicTimer.prototype;
 
-/** Replaces `dynamic-timer`. `new` is optional. */
+/**
+ * Creates a timer with growing delays, with or without `new`. This is the drop-in replacement for
+ * `dynamic-timer`.
+ */
 export default Object.assign(
   dynamicTimer as typeof dynamicTimer & (new (options?: DynamicTimerOptions) => DynamicTimer),
   { strategy, state },

@@ -2,23 +2,32 @@ import { bindArguments } from '../arguments.js';
 import { timeout, type TimeoutHandle } from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
+/** The handle of a guarded timeout. */
 export interface GuardHandle {
-  /** The service's handle. It stays the same across new waits. */
+  /**
+   * The wakeful-timers handle behind this timeout. It stays the same when the timeout waits again.
+   */
   readonly timeout: TimeoutHandle;
+  /** Cancels the timeout. */
   close: () => void;
 }
 
+/** The options that `create` accepts. */
 export interface GuardOptions {
+  /** A timeout that is more than this many milliseconds late waits again. The default is 1000. */
   lagMs?: number;
+  /** Returns the length of the new wait. By default, the original delay is used again. */
   rescheduler?: (ms: number, handle: GuardHandle) => number;
 }
 
+/** Works like `setTimeout`, but waits again instead of firing if the computer has slept. */
 export interface GuardTimeout {
   <Args extends unknown[]>(fn: (...args: Args) => unknown, ms?: number, ...args: Args): GuardHandle;
-  /** Only a type: it tells TypeScript what `util.promisify` gives. */
+  /** This method does not exist at run time. It tells TypeScript what `util.promisify` returns. */
   __promisify__(ms?: number): Promise<void> & { timeout: GuardHandle };
 }
 
+/** Creates a guarded `setTimeout` function with your own options. */
 export function create({
   lagMs = 1000,
   rescheduler = (ms) => ms,
@@ -52,5 +61,8 @@ export function create({
   return Object.assign(guardTimeout, custom) as unknown as GuardTimeout;
 }
 
-/** Replaces `guard-timeout`. */
+/**
+ * Calls `fn` after `ms` milliseconds, but waits again if the computer has slept past that time.
+ * This is the drop-in replacement for `guard-timeout`.
+ */
 export default Object.assign(create(), { create });

@@ -3,20 +3,31 @@ import { timeout, type TimeoutHandle } from '../index.js';
 import { createChain } from './support/chain.js';
 import { nativeDelay } from './support/native-delay.js';
 
+/** The handle that `setDynamicInterval` returns. */
 export interface DynamicInterval {
+  /** How many times the callback has been called. */
   calls: number;
+  /** Whether the interval has been cancelled. */
   cleared: boolean;
-  /** The service's handle, while a call is to come. */
+  /** Holds the wakeful-timers handle of the next call, and is empty if no call is planned. */
   readonly timers: TimeoutHandle[];
+  /** Cancels the interval, and returns this handle. */
   clear: () => DynamicInterval;
 }
 
-/** A delay, or nothing if the value ends the series. */
+/**
+ * Converts a value from the schedule to a delay. Returns `undefined` if the value ends the
+ * interval.
+ */
 function readDelay(value: unknown): number | undefined {
   const isNumeric = typeof value === 'number' || (typeof value === 'string' && value.trim() !== '');
   return isNumeric && Number(value) >= 0 ? nativeDelay(value) : undefined;
 }
 
+/**
+ * Calls `callback` repeatedly. `schedule` is a fixed delay, an array of delays, or a function that
+ * returns the next delay. The interval ends at the first value that is not a delay.
+ */
 export function setDynamicInterval<Args extends unknown[]>(
   callback: (...args: Args) => unknown,
   schedule: number | string | readonly unknown[] | (() => unknown),
@@ -55,9 +66,10 @@ export function setDynamicInterval<Args extends unknown[]>(
   return handle;
 }
 
+/** Cancels an interval from `setDynamicInterval`. Any other value is ignored. */
 export function clearDynamicInterval(handle?: { clear(): unknown } | null): void {
   if (typeof handle?.clear === 'function') handle.clear();
 }
 
-/** Replaces `@jasonpollman/dynamic-interval`. */
+/** This is the drop-in replacement for `@jasonpollman/dynamic-interval`. */
 export default { setDynamicInterval, clearDynamicInterval };

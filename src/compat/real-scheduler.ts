@@ -2,9 +2,13 @@ import { interval, type IntervalHandle } from '../index.js';
 
 type Listener = (scheduler: RealScheduler) => unknown;
 
+/** The options that the `RealScheduler` constructor accepts. */
 export interface RealSchedulerOptions {
+  /** With `false`, the constructor also calls the callback synchronously. The default is `true`. */
   waitForTheFirstCall?: boolean;
+  /** Is called when you call `stop()`. */
   onStop?: Listener | null;
+  /** Is called when a call is more than one whole `delay` away from its planned time. */
   onDeltaError?: Listener | null;
 }
 
@@ -12,7 +16,10 @@ function assert(condition: boolean, message: string): void {
   if (!condition) throw Object.assign(new Error(message), { name: 'AssertionError' });
 }
 
-/** Replaces `real-scheduler`. */
+/**
+ * Calls a callback every `delay` milliseconds without drifting, and keeps statistics about the
+ * calls. This is the drop-in replacement for `real-scheduler`.
+ */
 export default class RealScheduler {
   private readonly statistics = {
     delay: 0,
@@ -55,24 +62,29 @@ export default class RealScheduler {
     }
   }
 
+  /** Stops the calls permanently. */
   stop(): void {
     this.handle.clear();
     if (this.onStop) this.onStop(this);
   }
 
+  /** Returns how many times the callback has been called. */
   getNumberOfCalls(): number {
     return this.statistics.numberOfCalls;
   }
 
+  /** Returns the milliseconds from the start to the latest call. */
   getTimeElapsed(): number {
     return this.statistics.timeElapsed;
   }
 
+  /** Returns what `getTimeElapsed()` would return if the latest call had been exactly on time. */
   getSyntheticTimeElapsed(): number {
     const { count } = this.handle.statistics;
     return count && count * this.statistics.delay;
   }
 
+  /** Returns the statistics. A "delta" is how many milliseconds late a call was. */
   getStatistics(): RealScheduler['statistics'] {
     return this.statistics;
   }

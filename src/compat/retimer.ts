@@ -1,6 +1,7 @@
 import { timeout, type TimeoutHandle } from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
+/** A timeout that is cheap to reschedule. */
 export class Retimer<Args extends unknown[] = []> {
   private readonly handle: TimeoutHandle;
 
@@ -8,12 +9,16 @@ export class Retimer<Args extends unknown[] = []> {
     this.handle = timeout(() => callback.call(null, ...((args ?? []) as Args)), nativeDelay(ms));
   }
 
-  /** Fires `ms` from now; the default is the last duration. Returns false once it is cleared. */
+  /**
+   * Makes the timeout fire `ms` milliseconds from now. With no argument, it uses the most recent
+   * duration. Returns `false` if the timeout has been cleared.
+   */
   reschedule(ms?: number): boolean {
     this.handle.reschedule(ms === undefined || ms === null ? undefined : nativeDelay(ms));
     return this.handle.state !== 'cleared';
   }
 
+  /** Cancels the timeout permanently. */
   clear(): void {
     this.handle.clear();
   }
@@ -25,9 +30,16 @@ function retimer<Args extends unknown[]>(
   ...args: Args
 ): Retimer<Args> {
   if (typeof callback !== 'function') throw new Error('callback must be a function');
-  if (typeof ms !== 'number') throw new Error('timeout must be a number');
+  if (typeof ms !== 'number') throw new Error('timeout must be a number of milliseconds');
   return new Retimer(callback, ms, args);
 }
 
-/** Replaces `retimer`. */
+/**
+ * Calls `callback` after `ms` milliseconds, and returns a timeout that you can reschedule. This is
+ * the drop-in replacement for `retimer`.
+ *
+ * @example
+ * const timer = retimer(hideToolbar, 3000);
+ * timer.reschedule(5000);
+ */
 export default Object.assign(retimer, { Retimer });

@@ -4,8 +4,9 @@ import { createChain } from './support/chain.js';
 
 type Callback<Args extends unknown[]> = (...args: Args) => unknown;
 
-/** A timeout on the wall clock. It is unarmed until `fireIn` or `fireAt`. */
+/** A timeout that follows the system clock. It does not run until you call `fireIn` or `fireAt`. */
 export class Timeout<Args extends unknown[] = []> {
+  /** When the timeout fires, in milliseconds since the epoch. */
   timestamp: number | null = null;
   private id: number | undefined;
 
@@ -17,21 +18,26 @@ export class Timeout<Args extends unknown[] = []> {
     checkFunction(callback, 'callback');
   }
 
+  /** Makes the timeout fire `ms` milliseconds from now. */
   fireIn(ms?: number): void {
     this.fireAt(Date.now() + toDelay(ms));
   }
 
+  /** Makes the timeout fire at the given time. */
   fireAt(timestamp: Date | number): void {
     this.timestamp = Number(timestamp);
     this.reschedule(this.timestamp - Date.now());
   }
 
+  /** Cancels the wait, and calls the callback synchronously. */
   fireNow(): void {
     this.clear();
     this.callback.apply(this.thisArg, this.args ?? ([] as unknown as Args));
   }
 
-  /** Moves only the next look at the deadline. */
+  /**
+   * Checks again in `ms` milliseconds whether the deadline has come. The deadline does not move.
+   */
   reschedule(ms: number): void {
     this.clear();
     const check = (): void => {
@@ -42,12 +48,13 @@ export class Timeout<Args extends unknown[] = []> {
     this.id = core.setTimeoutAt(check, Date.now() + Math.min(toDelay(ms), safeTimers.maxInterval));
   }
 
+  /** Cancels the timeout. */
   clear(): void {
     core.clearTimeout(this.id);
   }
 }
 
-/** An interval on the wall clock. It is unarmed until `fireEvery`. */
+/** An interval that follows the system clock. It does not run until you call `fireEvery`. */
 export class Interval<Args extends unknown[] = []> {
   interval: number | null = null;
   readonly timeout: Timeout<Args>;
@@ -67,16 +74,19 @@ export class Interval<Args extends unknown[] = []> {
     this.wait = chain.wait;
   }
 
+  /** Starts calling the callback every `ms` milliseconds. */
   fireEvery(ms?: number): void {
     this.interval = toDelay(ms);
     this.wait(this.interval);
   }
 
+  /** Cancels the interval. */
   clear(): void {
     this.timeout.clear();
   }
 }
 
+/** Calls `callback` once after `ms` milliseconds, however long that is. */
 export function setTimeout<Args extends unknown[]>(
   this: unknown,
   callback: Callback<Args>,
@@ -88,6 +98,7 @@ export function setTimeout<Args extends unknown[]>(
   return timeout;
 }
 
+/** Calls `callback` once, when the system clock reaches `timestamp`. */
 export function setTimeoutAt<Args extends unknown[]>(
   this: unknown,
   callback: Callback<Args>,
@@ -99,6 +110,7 @@ export function setTimeoutAt<Args extends unknown[]>(
   return timeout;
 }
 
+/** Calls `callback` every `ms` milliseconds, however long that is. */
 export function setInterval<Args extends unknown[]>(
   this: unknown,
   callback: Callback<Args>,
@@ -110,15 +122,17 @@ export function setInterval<Args extends unknown[]>(
   return interval;
 }
 
+/** Cancels a `Timeout` or an `Interval`. Any other value is ignored. */
 export function clearTimeout(handle?: { clear(): unknown } | null): void {
   if (typeof handle?.clear === 'function') handle.clear();
 }
 
+/** Does the same as `clearTimeout`. */
 export const clearInterval = clearTimeout;
 
-/** Replaces `safe-timers`. */
+/** This is the drop-in replacement for `safe-timers`. */
 const safeTimers = {
-  /** The longest wait between two looks at a deadline. */
+  /** The most milliseconds that pass between two checks of a deadline. */
   maxInterval: 2147483647,
   Timeout,
   Interval,

@@ -5,7 +5,7 @@ import { nativeDelay } from './support/native-delay.js';
 /** From this delay on, the wait is measured on the wall clock. */
 const LONG_DELAY = 2147483647;
 
-/** This entry's ids count from 1, so it maps them to the service's. */
+/** The original's ids count from 1, so this maps them to the ids of wakeful-timers. */
 const coreIds = new Map<number, number>();
 let lastId = 0;
 
@@ -23,6 +23,7 @@ function start(task: () => unknown, ms: unknown, repeats: boolean): number {
   return id;
 }
 
+/** Calls `fn` once after `ms` milliseconds, however long that is, and returns an id. */
 export function setTimeout<Args extends unknown[]>(
   fn: (...args: Args) => unknown,
   ms?: number,
@@ -31,6 +32,7 @@ export function setTimeout<Args extends unknown[]>(
   return start(bindArguments(fn, args), ms, false);
 }
 
+/** Calls `fn` every `ms` milliseconds, however long that is, and returns an id. */
 export function setInterval<Args extends unknown[]>(
   fn: (...args: Args) => unknown,
   ms?: number,
@@ -39,13 +41,15 @@ export function setInterval<Args extends unknown[]>(
   return start(bindArguments(fn, args), ms, true);
 }
 
+/** Cancels a timeout or an interval from this module. An unknown id is ignored. */
 export function clearTimeout(id?: number | string | null): void {
   if (typeof id !== 'number' && typeof id !== 'string') return;
   core.clearTimeout(coreIds.get(Number(id)));
   coreIds.delete(Number(id));
 }
 
+/** Does the same as `clearTimeout`. */
 export const clearInterval = clearTimeout;
 
-/** Replaces `safetimeout`. */
+/** This is the drop-in replacement for `safetimeout`. */
 export default { setTimeout, setInterval, clearTimeout, clearInterval };

@@ -18,12 +18,18 @@ function toFunction<Args extends unknown[]>(callback: Callback<Args> | string): 
     (globalThis.eval(`(${callback.replace(/;\s*$/, '')}\n)`) as Callback<Args>)(...args);
 }
 
+/**
+ * Calls `callback` once after `delay` milliseconds, and returns an id. The callback can also be a
+ * string with the source code of a function.
+ */
 export const setWorkerTimeout: Setter = (callback, delay, ...args) =>
   setTimeout(toFunction(callback), nativeDelay(delay), ...args) / ID_SCALE;
 
+/** Works like `setWorkerTimeout`, but calls `callback` every `delay` milliseconds. */
 export const setWorkerInterval: Setter = (callback, delay, ...args) =>
   setInterval(toFunction(callback), nativeDelay(delay), ...args) / ID_SCALE;
 
+/** Cancels a timer from `setWorkerTimeout` or `setWorkerInterval`. */
 export function clearWorkerTimer(id?: number | null): void {
   if (typeof id === 'number') clearTimeout(id * ID_SCALE);
 }

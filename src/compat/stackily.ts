@@ -8,7 +8,11 @@ import {
   type Stages,
 } from './stackily/private/processor.js';
 
-/** Replaces `stackily`: a processor when given a worker, and else a chain of steps. */
+/**
+ * Runs work in one of two ways. If you give the constructor a worker function, `process` calls it
+ * for each item of a list. Otherwise, `then` builds a chain of steps, and `done` runs them in
+ * order. This is the drop-in replacement for `stackily`.
+ */
 export default class Stackily<Item = unknown> {
   options: ProcessOptions<Item> = { items: [] };
   requests: Request[] = [];
@@ -45,11 +49,14 @@ export default class Stackily<Item = unknown> {
     else this.chainOptions = first ?? {};
   }
 
+  /** Calls the worker function for each item. */
   process(options: ProcessOptions<Item> = {}, parent: Run<Item>['parent'] = {}): void {
-    if (!this.stages) throw new TypeError('process needs a worker, given to the constructor');
+    if (!this.stages)
+      throw new TypeError('To use process(), pass a worker function to the constructor');
     processItems(this, this.stages, options, parent);
   }
 
+  /** Adds a step to the chain. The step receives the output of the previous step. */
   then(step: Step): this {
     this.requests = this.chain.requests;
     this.requests.push({ id: this.chain.steps.push(step) - 1, delay: this.nextDelay });
@@ -57,21 +64,25 @@ export default class Stackily<Item = unknown> {
     return this;
   }
 
+  /** Adds several steps to the chain, in order. */
   all(steps: Step[]): this {
     for (const step of steps) this.then(step);
     return this;
   }
 
+  /** Waits `ms` milliseconds before the next step that you add. */
   delay(ms: number): this {
     this.nextDelay = typeof ms === 'number' ? ms : 0;
     return this;
   }
 
+  /** Sets the function that is called at the end of the chain if a step has thrown. */
   catch(onCatch: Chain['onCatch']): this {
     this.chain.onCatch = onCatch;
     return this;
   }
 
+  /** Runs the chain, and calls `onDone` when it has ended. */
   done(onDone?: (requests: Request[]) => unknown): void {
     const { chain } = this;
     this.chain = { steps: [], requests: [], onCatch: chain.onCatch };

@@ -4,6 +4,7 @@ import { clearTimeout, setTimeout } from '../index.js';
 import { setDynterval, type Context, type Dynterval, type TimerApi } from './dynamic-interval.js';
 import { isContext, toContext } from './support/dynterval-context.js';
 
+/** The values that the `state` of an interval can have. */
 export const STATES = {
   pristine: Symbol('pristine'),
   running: Symbol('running'),
@@ -12,14 +13,19 @@ export const STATES = {
   cleared: Symbol('cleared'),
 };
 
+/** The names of the events that an interval emits. */
 export const TOPICS = ['run', 'clear', 'pause', 'resume'] as const;
 
 type Topic = (typeof TOPICS)[number];
 
+/**
+ * An interval with a changing delay, which you can pause and resume. It starts when you create it,
+ * unless its config has `lazy: true`.
+ */
 export class StatefulDynterval extends EventEmitter<Topic> {
   state: symbol = STATES.pristine;
   readonly config: Context;
-  /** The initial wait. */
+  /** The first delay, in milliseconds. */
   readonly wait: number;
   readonly children = new Set<StatefulDynterval>();
   readonly time = {
@@ -30,10 +36,12 @@ export class StatefulDynterval extends EventEmitter<Topic> {
   };
 
   private latest: Context;
-  /** The length of a full wait, and of the one under way. */
+  /**
+   * The length of a full wait. `span` is the length of the current one, which can be a remainder.
+   */
   private period: number;
   private span = 0;
-  /** Cancels the series or the remainder, while one is under way. */
+  /** Cancels the current wait. It is `undefined` while the interval is not waiting. */
   private cancel: (() => void) | undefined;
 
   constructor(
@@ -52,10 +60,12 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     if (!this.config.lazy) this.run();
   }
 
+  /** Returns a copy of the latest context. */
   get context(): Context {
     return { ...this.latest };
   }
 
+  /** Starts the interval, unless it is already running. */
   run(): this {
     if (this.cancel) return this;
     const isFresh = this.state === STATES.pristine || this.state === STATES.cleared;
@@ -75,10 +85,12 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     return isCancelled ? this : this.announce('run');
   }
 
+  /** Does the same as `run()`. */
   play(): this {
     return this.run();
   }
 
+  /** Pauses the interval, and remembers how much of the wait is left. */
   pause(): this | undefined {
     if (this.state !== STATES.running && this.state !== STATES.resumed) return undefined;
     this.time.remaining = Math.max(0, this.span - (Date.now() - Number(this.time.start)));
@@ -87,6 +99,7 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     return this.announce('pause');
   }
 
+  /** Continues after a pause, with the time that was left. */
   resume(): this | undefined {
     if (this.state !== STATES.paused) return undefined;
     this.state = STATES.resumed;
@@ -97,6 +110,7 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     return this.announce('resume');
   }
 
+  /** Ends the wait that `resume()` started: runs the step now, and goes back to full waits. */
   pickup(): this | undefined {
     if (this.state !== STATES.resumed) return undefined;
     this.halt();
@@ -105,12 +119,14 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     return this;
   }
 
+  /** Calls the step function with `context`, and returns its result. */
   next(context: Context): unknown {
     const result = this.step(context);
     this.time.start = Date.now();
     return result;
   }
 
+  /** Stops the interval. */
   clear(): this {
     if (this.state === STATES.cleared) return this;
     this.halt();
@@ -118,10 +134,12 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     return this.announce('clear');
   }
 
+  /** Does the same as `clear()`. */
   stop(): this {
     return this.clear();
   }
 
+  /** Adds a child interval, which then runs, pauses, resumes and clears with this one. */
   add(child: StatefulDynterval): this {
     if (!(child instanceof StatefulDynterval)) {
       throw new TypeError('child must be a StatefulDynterval');
@@ -130,6 +148,7 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     return this;
   }
 
+  /** Removes all child intervals, without changing their state. */
   detach(): this {
     this.children.clear();
     return this;
@@ -162,7 +181,10 @@ export class StatefulDynterval extends EventEmitter<Topic> {
   }
 }
 
-/** Replaces `stateful-dynamic-interval`. */
+/**
+ * Creates an interval that you can pause and resume. To change the delay, return a context with a
+ * new `wait` from `step`. This is the drop-in replacement for `stateful-dynamic-interval`.
+ */
 export function setStatefulDynterval(
   ...args: ConstructorParameters<typeof StatefulDynterval>
 ): StatefulDynterval {

@@ -10,19 +10,32 @@ export {
 } from './ticker/private/animation-frames.js';
 export type { ErrorHandler };
 
+/**
+ * A number of milliseconds, or a function that works out the next interval from the previous one
+ * and the published value.
+ */
 export type Interval<Value = unknown> = number | ((previous: number, value: Value) => number);
 
 type Logger = (...args: unknown[]) => void;
 
+/** The options that `createDelayedWorkerTicker` accepts. */
 export interface DelayedWorkerTickerOptions {
+  /** With `true`, the ticker starts as soon as it is created. */
   start?: boolean;
+  /** Receives a subscriber's errors. By default they are logged to the console. */
   onError?: ErrorHandler | null;
 }
 
+/** The options that `createTicker` and `createTickerRAF` accept. */
 export interface TickerOptions extends DelayedWorkerTickerOptions {
+  /** Receives `{ now, interval }` before each wait. */
   logger?: Logger | null;
 }
 
+/**
+ * Describes the worker's latest run. `started` and `finished` are milliseconds since the epoch, or
+ * 0 if that has not happened yet.
+ */
 export interface DelayedTickerVal {
   started: number;
   finished: number;
@@ -31,16 +44,25 @@ export interface DelayedTickerVal {
 }
 
 interface Controls<Value> {
+  /** Calls the subscriber now, and with each new value. Returns a function that unsubscribes. */
   subscribe: Store<Value>['subscribe'];
+  /** Starts the ticker, unless it is already running. */
   start: () => Controls<Value>;
+  /** Stops the ticker. */
   stop: () => Controls<Value>;
+  /** Stops a running ticker, or starts a stopped one. */
   toggle: () => Controls<Value>;
+  /** Returns whether the ticker is running. */
   isStarted: () => boolean;
+  /** Changes the interval for the following waits. */
   setInterval: (interval: Interval<Value>) => Controls<Value>;
+  /** Returns the current interval, in milliseconds. */
   getInterval: () => number;
 }
 
+/** A store that holds the time of the latest tick, or 0 while it is stopped. */
 export type Ticker = Controls<number>;
+/** A store that holds the progress of the worker's latest run. */
 export type DelayedWorkerTicker = Controls<DelayedTickerVal>;
 
 /** One stretch from `start()` to `stop()`. */
@@ -65,7 +87,8 @@ function createControls<Value>(
 
   function compute(from: Interval<Value>, previous: number): number {
     const ms = Number(typeof from === 'function' ? from(previous, store.value) : from);
-    if (!(Number.isFinite(ms) && ms > 0)) throw new TypeError(`Invalid interval: ${ms}`);
+    if (!(Number.isFinite(ms) && ms > 0))
+      throw new TypeError(`Invalid interval: ${ms}. It must be a finite number greater than 0.`);
     return Math.max(1, Math.floor(ms));
   }
 
@@ -151,7 +174,14 @@ function createClockTicker(
   );
 }
 
-/** Publishes `Date.now()` at a fixed rate, and 0 when stopped. */
+/**
+ * Creates a store that publishes `Date.now()` every `ms` milliseconds, and 0 when it is stopped.
+ *
+ * @example
+ * const ticker = createTicker(1000);
+ * ticker.subscribe((now) => console.log(now));
+ * ticker.start();
+ */
 export function createTicker(
   ms: Interval<number> = 1000,
   start: boolean | TickerOptions = false,
@@ -160,7 +190,7 @@ export function createTicker(
   return createClockTicker(ms, toOptions(start, logger), false);
 }
 
-/** Like `createTicker`, but publishes in animation frames, which a hidden tab does not get. */
+/** Works like `createTicker`, but publishes in animation frames, so it stops in a hidden tab. */
 export function createTickerRAF(
   ms: Interval<number> = 1000,
   start: boolean | TickerOptions = false,
@@ -172,7 +202,10 @@ export function createTickerRAF(
   return createClockTicker(ms, toOptions(start, logger), true);
 }
 
-/** Runs `worker` again and again, with a fixed pause after each run, and publishes its progress. */
+/**
+ * Creates a store that runs `worker` repeatedly, with a pause of `ms` milliseconds after each run.
+ * It publishes the start and the result of each run.
+ */
 export function createDelayedWorkerTicker(
   worker: (previous: DelayedTickerVal) => unknown,
   ms: Interval<DelayedTickerVal> = 1000,

@@ -5,6 +5,11 @@ import { nativeDelay } from './support/native-delay.js';
 const series = new Map<unknown, IntervalHandle>();
 let lastId = 0;
 
+/**
+ * Calls `exec` repeatedly, and waits after each call has finished. `next` is the delay in
+ * milliseconds, or a function that returns it. A negative delay ends the interval. Returns an id
+ * for `clearVariableInterval`.
+ */
 export function setVariableInterval<Params extends unknown[]>(
   exec: (n: number, ...params: Params) => unknown,
   next:
@@ -40,10 +45,11 @@ export function setVariableInterval<Params extends unknown[]>(
   return id;
 }
 
+/** Cancels an interval from `setVariableInterval`. An unknown id is ignored. */
 export function clearVariableInterval(id?: string | null): void {
   series.get(id)?.clear();
   series.delete(id);
 }
 
-/** Replaces `variable-interval`. */
+/** This is the drop-in replacement for `variable-interval`. */
 export default { setVariableInterval, clearVariableInterval };

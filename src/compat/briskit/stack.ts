@@ -1,8 +1,12 @@
 import { createBriskitQueue } from './private/queue.js';
 
+/** A queue of tasks that run when you flush it, or by themselves if `autoflush` is on. */
 export interface Stack {
+  /** Adds a task to the queue. */
   enqueue(task: () => unknown): void;
+  /** Holds back the waiting tasks, and later ones, until you call `flush()`. */
   defer(): void;
+  /** Runs the waiting tasks, through the provider if the queue has one. */
   flush(): void;
 }
 
@@ -42,7 +46,10 @@ function createStack(...[autoflush = false, provider]: StackArguments): Stack {
   };
 }
 
-/** Replaces `briskit/src/stack`. `new` is optional. */
 const stack = createStack as typeof createStack & (new (...args: StackArguments) => Stack);
 
+/**
+ * Creates a queue of tasks, with or without `new`. This is the drop-in replacement for
+ * `briskit/src/stack`.
+ */
 export default Object.assign(stack, { default: stack });

@@ -1,18 +1,20 @@
-/** The core's floor: nothing repeats faster. */
+/** Nothing in wakeful-timers repeats faster than this many milliseconds. */
 const SHORTEST_WAIT = 1;
 
-/** One wait after another, for the adapters whose contracts expose each wait. */
+/** Runs one wait after another, for the replacements whose API exposes each wait. */
 export interface Chain<Handle> {
-  /** What the latest wait was set with. */
+  /** The value that `set` returned for the latest wait. */
   readonly current: Handle | undefined;
-  /** Begins a wait, in place of any that is under way. */
+  /** Starts a wait, and cancels any wait that is in progress. */
   wait(delay: number | undefined): void;
   cancel(): void;
-  /** Ends the wait now. It is what `set` is given. */
+  /** Ends the wait now. This is the callback that `set` receives. */
   tick(): void;
 }
 
-/** A tick that starts a new chain repeats just as one that goes on with its own does. */
+/**
+ * All chains share this flag, so that a tick that starts a new chain also gets the shortest wait.
+ */
 let isInTick = false;
 
 export function createChain<Handle>(

@@ -1,4 +1,7 @@
-/** What a dynamic interval hands from tick to tick. `wait` is the delay; other keys are yours. */
+/**
+ * The object that a dynamic interval passes from each tick to the next. `wait` is the delay in
+ * milliseconds, and `immediate` adds a tick at the start. You can add any other keys.
+ */
 export interface Context {
   wait?: number;
   immediate?: boolean;

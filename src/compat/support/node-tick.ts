@@ -1,4 +1,4 @@
-/** Calls back through `process.nextTick` in real Node, and through `elsewhere` on other hosts. */
+/** Calls `callback` through `process.nextTick` in real Node, and through `elsewhere` otherwise. */
 export function nodeTickOr(
   elsewhere: (callback: () => void) => unknown,
   callback: () => void,

@@ -3,8 +3,10 @@ import { tick, type Wrapped } from './private/common.js';
 import validTimeout from './valid-timeout.js';
 
 /**
- * Replaces `timers-ext/delay`. Its handle must suit the global `clearTimeout`, so it uses the global
- * `setTimeout`, and keeps time in a hidden tab only after `install()`.
+ * Returns a function that calls `fn` after `timeout` milliseconds, or in the next tick if there is
+ * no timeout. This is the drop-in replacement for `timers-ext/delay`. It uses the global
+ * `setTimeout`, so that the global `clearTimeout` can cancel the call. To keep time in a hidden
+ * tab, also import `wakeful-timers/auto`.
  */
 export default function delay<This, Args extends unknown[]>(
   fn: Wrapped<This, Args>,

@@ -3,7 +3,11 @@ import { debounce } from '../../index.js';
 import { tick, type Wrapped } from './private/common.js';
 import validTimeout from './valid-timeout.js';
 
-/** Replaces `timers-ext/once`. */
+/**
+ * Returns a function that merges repeated calls into one call of `fn`. That call comes `timeout`
+ * milliseconds after the last one, or in the next tick if there is no timeout. This is the drop-in
+ * replacement for `timers-ext/once`.
+ */
 export default function once<This, Args extends unknown[]>(
   fn: Wrapped<This, Args>,
   timeout?: number | null,

@@ -1,6 +1,9 @@
 import MAX_TIMEOUT from './max-timeout.js';
 
-/** Replaces `timers-ext/valid-timeout`. */
+/**
+ * Converts a value to a whole number of milliseconds, 0 or more. Throws a `TypeError` if that is
+ * too long for a native timer. This is the drop-in replacement for `timers-ext/valid-timeout`.
+ */
 export default function validTimeout(value?: unknown): number {
   const timeout = Math.trunc(Number(value));
   if (timeout > MAX_TIMEOUT) throw new TypeError(`timeout must be at most ${MAX_TIMEOUT}`);

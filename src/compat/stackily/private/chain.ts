@@ -2,8 +2,11 @@ import { setTimeout } from '../../../index.js';
 import { nativeDelay } from '../../support/native-delay.js';
 import type { Request } from './processor.js';
 
+/** The options of a chain of steps. */
 export interface ChainOptions {
+  /** With `true`, a step ends when it calls `next`, instead of when it returns. */
   require_next?: boolean;
+  /** With `true`, a step that throws ends the chain. */
   on_error_stop?: boolean;
 }
 

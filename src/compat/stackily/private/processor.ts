@@ -1,6 +1,7 @@
 import { batch } from '../../../index.js';
 import { rethrow } from '../../support/rethrow.js';
 
+/** The record of one item or step, with its output or its error. */
 export interface Request {
   id: number;
   delay?: number;
@@ -8,6 +9,10 @@ export interface Request {
   error?: unknown;
 }
 
+/**
+ * Says what to process: the `items`, or the whole numbers between `from` and `to`. With `slab`, only that
+ * many items are processed together.
+ */
 export interface ProcessOptions<Item> {
   items?: Item[];
   from?: number;
@@ -16,7 +21,7 @@ export interface ProcessOptions<Item> {
   [extra: string]: unknown;
 }
 
-/** One call of `process`, as one item sees it. */
+/** The state of one call of `process`, which the worker receives with each item. */
 export interface Run<Item> {
   options: ProcessOptions<Item>;
   requests: Request[];

@@ -2,6 +2,7 @@ import { clearTimeout, setTimeout } from '../../../index.js';
 
 export const FRAME = 1000 / 60;
 
+/** The pair of functions that `getRaf` returns. */
 export interface RafInterface {
   requestAnimationFrame: (callback: (timestamp: number) => void) => number;
   cancelAnimationFrame: (handle: number) => void;
@@ -9,11 +10,12 @@ export interface RafInterface {
 
 let frames: RafInterface | undefined;
 
+/** Returns whether the code is running in a browser window. */
 export function isBrowser(): boolean {
   return typeof document !== 'undefined' && (globalThis as unknown) === globalThis.window;
 }
 
-/** The browser's animation frames, or else timeouts at 60 Hz. */
+/** Returns the browser's animation frame functions, or an imitation that uses timeouts at 60 Hz. */
 export function getRaf(): RafInterface {
   frames ??=
     isBrowser() && typeof requestAnimationFrame === 'function'
@@ -28,7 +30,10 @@ export function getRaf(): RafInterface {
   return frames;
 }
 
-/** Calls back in a frame, at least `delay` ms after the next one. Returns a cancel function. */
+/**
+ * Calls `callback` in an animation frame, at least `delay` milliseconds after the next frame.
+ * Returns a function that cancels the call.
+ */
 export function setTimeoutRAF(callback: () => void, delay: number): () => void {
   const { requestAnimationFrame, cancelAnimationFrame } = getRaf();
   let id: number | undefined;

@@ -1,6 +1,7 @@
 import { checkFunction } from '../../../arguments.js';
 import { disposeSymbol } from '../../../host/dispose.js';
 
+/** Receives what a subscriber throws or rejects with. */
 export type ErrorHandler = (error: unknown) => void;
 
 export interface Store<Value> {

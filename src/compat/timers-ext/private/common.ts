@@ -10,7 +10,7 @@ export function tick(callback: () => void): void {
   nodeTickOr(nextTick, callback);
 }
 
-/** The class of a promise, or nothing if the value is none. */
+/** Returns the class of a promise, or `undefined` if the value is not a promise. */
 export function promiseClassOf(value: unknown): PromiseConstructor | undefined {
   const isPromise = typeof (value as Partial<Promise<unknown>> | null)?.then === 'function';
   return isPromise ? ((value as object).constructor as PromiseConstructor) : undefined;

@@ -2,13 +2,21 @@ import { clearTimeout, setTimeout } from '../../../index.js';
 import { promiseClassOf, tick } from '../private/common.js';
 import validTimeout from '../valid-timeout.js';
 
-/** Replaces `timers-ext/promise_/timeout`. Call it with a promise as `this`. */
+/**
+ * Puts a time limit on the promise that is `this`. After `ms` milliseconds, the returned promise
+ * rejects with an error whose `code` is `'PROMISE_TIMEOUT'`. This is the drop-in replacement for
+ * `timers-ext/promise_/timeout`.
+ *
+ * @example
+ * await timeout.call(fetch('/status'), 5000);
+ */
 export default function timeout<Value>(
   this: PromiseLike<Value>,
   ms?: number | null,
 ): Promise<Value> {
   const SameClass = promiseClassOf(this);
-  if (!SameClass) throw new TypeError('this must be a promise');
+  if (!SameClass)
+    throw new TypeError('Call timeout with a promise as this, as in timeout.call(promise, ms)');
   const wait = validTimeout(ms);
   return new SameClass<Value>((resolve, reject) => {
     const expire = (): void =>
