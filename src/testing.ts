@@ -14,11 +14,17 @@ import { configureService } from './service/controls.js';
 import { defaultService } from './service/service.js';
 import { messageChannel } from './tasks/messages.js';
 
-/** Options for `createVirtualClock`. */
+/** The options that `createVirtualClock` accepts. */
 export interface VirtualClockOptions {
-  /** The date at which the wall clock starts. Default: the real date. `now()` always starts at 0. */
+  /**
+   * The date at which the simulated system clock starts. The default is the real date. `now()`
+   * always starts at 0.
+   */
   date?: DateInput;
-  /** How many callbacks may run in one `runAll`, or at one instant, before it throws. Default: 100,000. */
+  /**
+   * The clock throws after this many steps in one `runAll()`, or at one instant, so that an endless
+   * timer cannot hang a test. The default is 100,000.
+   */
   loopLimit?: number;
 }
 
@@ -43,11 +49,14 @@ export interface VirtualClock extends Clock {
   runAll(): void;
   /** Works like `runAll`, and lets promises settle between callbacks. */
   runAllAsync(): Promise<void>;
-  /** Moves time forward without running timers, like a busy or frozen page, or a sleep on Windows. */
+  /**
+   * Moves time forward without running any timer, like a busy or frozen page, or a system sleep on
+   * Windows.
+   */
   stall(ms: number): void;
-  /** Moves only the wall clock forward, like a system sleep on macOS or Linux. */
+  /** Moves only the simulated system clock forward, like a system sleep on macOS or Linux. */
   sleep(ms: number): void;
-  /** Sets the wall clock, forward or back. */
+  /** Sets the simulated system clock, forward or back. */
   setDate(date: DateInput): void;
 }
 
@@ -107,7 +116,7 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
       if (first.deadline > now && end < Infinity) count = 0;
       if (++count > loopLimit) {
         throw new Error(
-          `The timers are still running after ${loopLimit} steps (options.loopLimit)`,
+          `The timers are still running after ${loopLimit} steps. Clear any endless interval, or raise options.loopLimit.`,
         );
       }
       now = Math.max(now, first.deadline);

@@ -1,14 +1,20 @@
-/** A source of time for a service. `wakeful-timers/testing` makes a virtual one. */
+/**
+ * A source of time that you can pass as the `clock` option. `createVirtualClock` in
+ * `wakeful-timers/testing` creates one for tests.
+ */
 export interface Clock {
-  /** Monotonic milliseconds, as from `performance.now()`. */
+  /** Returns a time in milliseconds that never goes backwards, like `performance.now()`. */
   now(): number;
-  /** Milliseconds since the epoch, as from `Date.now()`. */
+  /** Returns the milliseconds since the epoch, like `Date.now()`. */
   wallNow(): number;
-  /** Calls back in a later task, after `delay` ms. Returns a function that cancels the call. */
+  /**
+   * Calls `callback` in a later task, after `delay` milliseconds. Returns a function that cancels
+   * the call.
+   */
   wait(callback: () => void, delay: number): () => void;
   /**
-   * Calls the listener when the wall clock jumps, and returns a function that stops that. Without
-   * this method, timers set for a date look at the wall clock every second.
+   * Calls `listener` whenever `wallNow()` jumps, and returns a function that unsubscribes. If you
+   * leave this method out, timers that wait for a date check `wallNow()` every second.
    */
   onWallJump?(listener: () => void): () => void;
 }

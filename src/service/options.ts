@@ -6,24 +6,47 @@ type HostWorker = typeof globalThis extends { Worker: { prototype: infer Instanc
   ? Instance
   : object;
 
-/** Options for `configure`, `createTimers` and `install`. `undefined` restores the default. */
+/**
+ * The options of `configure`, `createTimers` and `install`. Setting an option to `undefined`
+ * restores its default.
+ */
 export interface TimersOptions {
   /**
-   * `'auto'` (default) uses a worker, and the host's timers where it cannot. `'worker'` reports an
-   * error instead of falling back. `'native'` starts no worker.
+   * Chooses what the timers run on. `'auto'`, the default, uses a worker in a browser, and native
+   * timers where no worker can run. `'worker'` reports an error instead of falling back. `'native'`
+   * never starts a worker.
    */
   backend?: 'auto' | 'worker' | 'native';
-  /** Where you serve `wakeful-timers/worker.js`. The object form is a `TrustedScriptURL`. */
+  /**
+   * The URL at which you serve `wakeful-timers/worker.js`. Set this if your Content-Security-Policy
+   * does not allow `blob:` workers. It can also be a `TrustedScriptURL`.
+   */
   workerUrl?: string | URL | { toString(): string };
-  /** Makes a new worker that runs `wakeful-timers/worker.js`. It wins over `workerUrl`. */
+  /**
+   * Returns a new `Worker` that runs `wakeful-timers/worker.js`. It is called again if the worker
+   * has to be restarted. If you set this option, `workerUrl` is ignored.
+   */
   createWorker?: () => HostWorker;
-  /** Holds a Web Lock while timers are pending, so that desktop Chromium does not freeze the page. */
+  /**
+   * With `true`, a Web Lock is held while timers are pending, so that desktop Chromium does not
+   * freeze the page. The default is `false`, because a lock can keep the page out of the
+   * back/forward cache.
+   */
   keepAwake?: boolean;
-  /** The most timers that may be pending. Default: 5,000,000. */
+  /**
+   * When this many timers are pending, setting another throws a `RangeError`. The default is
+   * 5,000,000.
+   */
   maxTimers?: number;
-  /** Called as each timer is set; what it returns runs in the callback's place. */
+  /**
+   * Receives each callback when its timer is set, and returns the function to run instead. Use it
+   * to carry a context, such as a Zone.js zone, into the callback.
+   */
   wrapCallback?: (callback: () => void) => () => void;
-  /** Takes time from this clock, with no worker. See `wakeful-timers/testing`. */
+  /**
+   * Makes the timers take their time from this clock, and start no worker. `createVirtualClock` in
+   * `wakeful-timers/testing` creates a clock for tests.
+   */
   clock?: Clock;
 }
 
