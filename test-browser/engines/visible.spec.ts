@@ -2,6 +2,7 @@ import { runScenarios } from '../fixtures.js';
 
 for (const name of [
   'promises',
+  'handles',
   'tasks',
   'batching',
   'stalls',
