@@ -95,9 +95,9 @@ export function clearTimeout(
 export const clearInterval = clearTimeout;
 
 /**
- * Calls `callback` once, when the wall clock reaches `date`. This works even if the computer sleeps
- * or its clock is changed in between. A date in the past fires as soon as possible. Returns an id
- * for `clearTimeout`.
+ * Calls `callback` once, when the system clock reaches `date`. This works even if the computer
+ * sleeps or its clock is changed in between. A date in the past fires as soon as possible. Returns
+ * an id for `clearTimeout`.
  *
  * @example
  * setTimeoutAt(openSale, '2031-01-01T09:00+01:00');
@@ -296,12 +296,24 @@ export function batch<Item, Value>(
   return batchOn(serviceOf(this), items, work, options);
 }
 
-/** Changes the options that you pass, and keeps the others. Pending timers keep running. */
+/**
+ * Changes the options that you pass, and keeps the others. Pending timers keep running.
+ *
+ * @example
+ * configure({ workerUrl: '/assets/wakeful-timers-worker.js' });
+ */
 export function configure(this: unknown, options: TimersOptions): void {
   configureService(serviceOf(this), options);
 }
 
-/** Returns whether timers run on the worker or natively. The object is the same until that changes. */
+/**
+ * Returns whether the timers run on the worker or on native timers. You get the same object until
+ * that changes.
+ *
+ * @example
+ * const { backend, reason } = status();
+ * if (backend === 'native') console.warn('Timers will be throttled:', reason);
+ */
 export function status(this: unknown): Status {
   return serviceOf(this).status();
 }

@@ -21,6 +21,7 @@ export interface IdleTimeoutOptions extends SharedOptions {
 
 /** The state of an `idleTimeout` as an immutable value, for rendering. */
 export interface IdleSnapshot {
+  /** Whether the user is active, is being warned, or has been inactive for too long. */
   readonly state: IdleState;
   /**
    * During the warning, this is the time left in milliseconds, rounded up to a whole second. It is

@@ -31,7 +31,7 @@ describe('a duration', () => {
     [{ duration: -1 }, 'duration must be a finite number'],
     [{ duration: '5' }, 'duration must be a finite number'],
     [{ duration: undefined }, 'duration must be a finite number'],
-    [{ duration: 5, step: 1 }, 'step cannot go with duration'],
+    [{ duration: 5, step: 1 }, 'step is not allowed beside duration'],
     [null, 'date must be'],
   ])('%j is refused by name', (duration, message) => {
     expect(() => countdown(idle, duration)).toThrow(message);

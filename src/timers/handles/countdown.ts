@@ -71,7 +71,9 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     if (isDuration(end)) {
       const extra = Object.keys(end).find((key) => key !== 'duration');
       if (extra)
-        throw new TypeError(`${extra} cannot go with duration; options are the third argument`);
+        throw new TypeError(
+          `${extra} is not allowed beside duration. Pass options as the third argument.`,
+        );
       this.setDuration(end.duration);
     } else {
       this.endsAt = this.readEnd(end, 'countdown(callback, date)');

@@ -45,7 +45,7 @@ test('an abort rejects at once, starts nothing more and ends the pause', async (
 test('bad arguments throw at the call', () => {
   expect(() => batch(5, work)).toThrow('items must be iterable');
   expect(() => batch([], 5)).toThrow('work must be a function');
-  expect(() => batch([], work, { slab: 1, concurrency: 1 })).toThrow('exclude each other');
+  expect(() => batch([], work, { slab: 1, concurrency: 1 })).toThrow('cannot be combined');
 });
 
 test('with a signal that has aborted, no item is read', async () => {
@@ -63,7 +63,9 @@ test('an endless iterable is closed and refused before any work', async () => {
     }
   }
   await expect(batch(pages(), work)).rejects.toThrow(
-    new RangeError('items has no length or size, and goes past 2000000'),
+    new RangeError(
+      'items may be endless: it has no length or size, and yields more than 2000000 items',
+    ),
   );
   expect(log).toEqual(['closed']);
 });

@@ -27,11 +27,14 @@ export interface BatchProgress<Value> {
 
 /** Options for `batch`. With neither `slab` nor `concurrency`, all items start together. */
 export interface BatchOptions<Value> {
-  /** Runs the items in slabs of this size. A slab starts when all of the previous slab has settled. */
+  /**
+   * Runs the items in groups of this size. A group starts when all of the previous group has
+   * settled.
+   */
   slab?: number;
   /** Keeps at most this many items running, and starts another as each settles. */
   concurrency?: number;
-  /** Milliseconds to wait between slabs, or before an item takes a settled one's place. */
+  /** The milliseconds to wait between groups, or before an item replaces one that has settled. */
   pause?: number;
   /** Aborting this signal starts no more items, and rejects the promise with the signal's reason. */
   signal?: AbortSignal;
@@ -48,7 +51,9 @@ function readItems<Item>(items: Iterable<Item>): Item[] {
   const list: Item[] = [];
   for (const item of items) {
     if (list.length === MOST_UNSIZED_ITEMS) {
-      throw new RangeError(`items has no length or size, and goes past ${MOST_UNSIZED_ITEMS}`);
+      throw new RangeError(
+        `items may be endless: it has no length or size, and yields more than ${MOST_UNSIZED_ITEMS} items`,
+      );
     }
     list.push(item);
   }
@@ -72,7 +77,7 @@ export function batchOn<Item, Value>(
     onProgress: aFunction,
   });
   if (slab && concurrency)
-    throw new TypeError('options.slab and options.concurrency exclude each other');
+    throw new TypeError('options.slab cannot be combined with options.concurrency');
 
   let list: Item[];
   try {

@@ -17,7 +17,10 @@ export interface Tick {
   readonly missed: number;
 }
 
-/** A schedule of dates on the wall clock. croner's `Cron` has this shape, and `aligned` makes one. */
+/**
+ * A schedule that gives the date of each tick. croner's `Cron` has this shape, and `aligned`
+ * returns one.
+ */
 export interface DateSchedule {
   /** Returns the first date that is later than `after`, or `null` if there are no more. */
   nextRun(after: Date): Date | null;
