@@ -5,12 +5,29 @@ import ts from 'typescript';
 import { installInHosts } from './install-in-hosts.js';
 import { writeSamples } from './samples.js';
 
-const ENTRIES = ['index', 'frames', 'install', 'shared', 'testing'].map(
-  (name) => `dist/${name}.d.ts`,
-);
-const REFERENCE = ['reference', 'handles', 'shared', 'testing', 'server-clock', 'idle-timeout'].map(
-  (name) => `docs/${name}.md`,
-);
+const GENERAL_PAGES = [
+  'reference',
+  'configuration',
+  'promises',
+  'tasks',
+  'handles',
+  'shared',
+  'testing',
+  'idle-timeout',
+  'server-clock',
+];
+
+/** The pages of docs/ that must name each entry's exports. */
+const REFERENCE: Record<string, string[]> = {
+  index: GENERAL_PAGES,
+  frames: GENERAL_PAGES,
+  install: GENERAL_PAGES,
+  shared: GENERAL_PAGES,
+  testing: GENERAL_PAGES,
+  react: ['frameworks'],
+  debug: ['debugging'],
+};
+const declarationsOf = (entry: string): string => `dist/${entry}.d.ts`;
 
 installInHosts();
 const samples = writeSamples()
@@ -33,7 +50,10 @@ const options: ts.CompilerOptions = {
 // Some libraries bring Node's types along, and with those p-timeout asks for Node's own setTimeout.
 const needsDomAlone = (file: string): boolean => readFileSync(file, 'utf8').includes('p-timeout');
 const program = ts.createProgram(
-  [...samples.filter((file) => !needsDomAlone(file)), ...ENTRIES],
+  [
+    ...samples.filter((file) => !needsDomAlone(file)),
+    ...Object.keys(REFERENCE).map(declarationsOf),
+  ],
   options,
 );
 const problems = [program, ts.createProgram(samples.filter(needsDomAlone), options)]
@@ -44,17 +64,17 @@ const problems = [program, ts.createProgram(samples.filter(needsDomAlone), optio
   );
 
 const checker = program.getTypeChecker();
-const reference = REFERENCE.map((page) => readFileSync(page, 'utf8')).join('');
-const exported = ENTRIES.flatMap((entry) => {
-  const module = checker.getSymbolAtLocation(
-    program.getSourceFile(entry) as ts.SourceFile,
-  ) as ts.Symbol;
-  return checker.getExportsOfModule(module).map(({ name }) => name);
+const exported = Object.entries(REFERENCE).flatMap(([entry, pages]) => {
+  const text = pages.map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join('');
+  const source = program.getSourceFile(declarationsOf(entry)) as ts.SourceFile;
+  const module = checker.getSymbolAtLocation(source) as ts.Symbol;
+  const names = checker.getExportsOfModule(module).map(({ name }) => name);
+  for (const name of names) {
+    if (!new RegExp(`(\`|\\): )${name}\\b`).test(text))
+      problems.push(`None of ${pages.join(', ')} in docs/ names ${name}`);
+  }
+  return names;
 });
-for (const name of exported) {
-  if (!new RegExp(`(\`|\\): )${name}\\b`).test(reference))
-    problems.push(`The reference leaves out ${name}`);
-}
 
 console.log(
   problems.join('\n') ||
