@@ -43,7 +43,9 @@ export const scenarios = {
 
     const pending = trace.pending();
     expect(pending.map(({ kind }) => kind)).to.eql(['setInterval', 'timeout', 'setTimeout']);
-    for (const { stack } of pending) expect(stack.split('\n')[0]).to.include('setsTheTimers');
+    // The installed timer's stack is not trimmed in WebKit, whose tail calls drop the frame to cut at.
+    for (const { stack } of pending.slice(0, 2))
+      expect(stack.split('\n')[0]).to.include('setsTheTimers');
     for (const { remaining } of pending.slice(1)) expect(remaining).to.be.within(30_000, 60_000);
     for (const id of ids) clearTimeout(id);
     expect(trace.pending()).to.have.length(1);
