@@ -7,7 +7,7 @@ import {
 import { isDateSchedule, type Schedule } from './schedule.js';
 import type { Timetable } from './timetable.js';
 
-/** Creates the timetable for a schedule. This is the only place that tells the kinds apart. */
+/** Creates the right kind of timetable for a schedule. */
 export function createTimetable(schedule: Schedule): Timetable {
   if (typeof schedule === 'number') return createPeriodTimetable(schedule);
   if (typeof schedule === 'function') return createFunctionTimetable(schedule);
