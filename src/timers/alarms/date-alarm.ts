@@ -148,10 +148,10 @@ export class DateAlarm extends Alarm {
     const lookPeriod = Math.max(WALL_CHECK_PERIOD, waited * SIMULATED_LOOK_SHARE);
     const nextLook = backend.onWallJump ? Infinity : now + lookPeriod;
     const wallNow = this.wallNow();
-    // A past date was booked for a later time, and may still be past after the clock was set back.
-    const isStillPast = appointment.date > wallNow && (this.date as number) <= wallNow;
-    const ringsNow = isStillPast || wallNow < this.earliest;
-    const deadline = ringsNow ? now : calendar.deadlineOf(appointment.date);
+    // A past date was booked for a later time. If the clock has gone back, the date itself counts.
+    const date =
+      wallNow < appointment.date ? Math.max(this.date as number, wallNow) : appointment.date;
+    const deadline = wallNow < this.earliest ? now : calendar.deadlineOf(date);
     this.service.arm(this.timer, Math.min(deadline, nextLook), now);
   }
 }

@@ -229,6 +229,13 @@ test('a past date fires at once, even if the clock is set back a little first', 
   expect(log).toEqual([0]);
 });
 
+test('a past date that a clock change puts in the future fires on that date', () => {
+  setTimeoutAt(() => log.push(clock.wallNow()), START_DATE - MINUTE);
+  clock.setDate(START_DATE - HOUR);
+  clock.runAll();
+  expect(log).toEqual([START_DATE - MINUTE]);
+});
+
 describe('in the hour that is repeated in autumn', () => {
   test("croner 10's earlier answers do not end the series", () => {
     const start = new Date('2027-10-31T01:10Z');

@@ -114,10 +114,11 @@ export function createInterval(time, callback, firstSchedule, options) {
 
   function askForDate() {
     // "Sleeps and clock changes".
-    if (time.wall < reading.doneUpTo - 10_000) reading = open(reading.schedule, time.wall);
+    const latestTime = () => Math.max(reading.doneUpTo, reading.pauses.at(-1)?.[1] ?? 0);
+    if (time.wall < latestTime() - 10_000) reading = open(reading.schedule, time.wall);
     const date = nextDate(reading, reading.doneUpTo);
     if (date === END) finish();
-    else wait({ date, askedAt: reading.doneUpTo }, date <= time.wall);
+    else wait({ date, askedAt: latestTime() }, date <= time.wall);
   }
 
   function ask(isFromNow) {
@@ -304,10 +305,10 @@ export function createInterval(time, callback, firstSchedule, options) {
     },
 
     onResume() {
-      if (!reading.isDates) return;
+      if (!reading.isDates || plan.date > time.wall) return;
       const from = self.pausedAt.wall;
       reading.pauses.push([from, time.wall]);
-      if (plan.date > from && plan.date <= time.wall) ask();
+      if (plan.date > from) ask();
     },
 
     subscribe(listener) {
