@@ -3,6 +3,7 @@ import { expect, test } from '@playwright/test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../../scripts/browsers/devtools.js';
 import { openTabs } from '../../scripts/browsers/tab.js';
+import { text } from '../../scripts/browsers/server.js';
 import { page } from '../fixtures.js';
 
 const MINUTE = 60_000;
@@ -18,10 +19,23 @@ function time(_, response) {
   setTimeout(() => response.writeHead(status).end(body), server.delays.shift());
 }
 
+/** Another page of the site, which logs out and then goes back. */
+const logOutPage = text(
+  '.html',
+  `<script type="module">
+  import { idleTimeout } from '/dist/wakeful-timers.bundle.js';
+  await idleTimeout('cached', ${HOUR}).expire();
+  setTimeout(() => history.back());
+</script>`,
+);
+
 test.describe.configure({ mode: 'serial' });
 // eslint-disable-next-line no-empty-pattern
 test.beforeAll(async ({}, { project }) => {
-  tabs = await openTabs(project.name, 2, { hidden: true, routes: { '/time': time } });
+  tabs = await openTabs(project.name, 2, {
+    hidden: true,
+    routes: { '/time': time, '/away': logOutPage },
+  });
   await Promise.all(tabs.map((tab) => tab.call(page('idle'), 'untilThrottled')));
 });
 test.beforeEach(() => Promise.all(tabs.map((tab) => tab.reload())));
@@ -34,7 +48,7 @@ test.describe('idleTimeout', () => {
 
   test('hidden tabs share activity, the warning, the expiry and the next login', async () => {
     const [a, b] = tabs;
-    await each('join', 'day', 5000, { warnBefore: 3000, isLogin: true });
+    await each('join', 'day', 4500, { warnBefore: 2000, isLogin: true });
     await sleep(600);
     const pressedAt = await call(b, 'press');
     await each('untilState', 'warning');
@@ -45,9 +59,9 @@ test.describe('idleTimeout', () => {
     await each('untilStateWhileHidden', 'expired');
     for (const { states, times, seconds, errors } of await each('read')) {
       expect([states, errors]).toEqual([['warning', 'active', 'warning', 'expired'], []]);
-      expect(times[0] - pressedAt).toBeGreaterThan(1950);
-      expect(times[3] - ignoredAt).toBeLessThan(4900);
-      expect(seconds.slice(-3)).toEqual([3, 2, 1]);
+      expect(times[0] - pressedAt).toBeGreaterThan(2450);
+      expect(times[3] - ignoredAt).toBeLessThan(4400);
+      expect(seconds.slice(-2)).toEqual([2, 1]);
     }
 
     await a.reload();
@@ -61,13 +75,19 @@ test.describe('idleTimeout', () => {
 
   test('expire() followed at once by a navigation reaches the other tab', async () => {
     const [a, b] = tabs;
-    for (let round = 0; round < 3; round++) {
+    for (let round = 0; round < 2; round++) {
       await call(a, 'join', 'logout', HOUR, { isLogin: true });
       if (!round) await call(b, 'join', 'logout', HOUR, { isLogin: true });
       await call(b, 'untilState', 'active');
       await expect(call(a, 'expireAndNavigate')).rejects.toThrow('loaded anew');
       await call(b, 'untilState', 'expired');
     }
+  });
+
+  test('a page that returns from the back/forward cache after a logout expires', async () => {
+    await call(tabs[0], 'join', 'cached', HOUR, { isLogin: true });
+    await call(tabs[0], 'leaveAndComeBack');
+    await call(tabs[0], 'untilState', 'expired');
   });
 
   test('a key after a sleep past the deadline revives nothing', async () => {

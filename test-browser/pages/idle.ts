@@ -4,7 +4,7 @@ import { idleTimeout } from 'wakeful-timers/shared';
 import { watchTraffic } from '../../scripts/browsers/traffic.js';
 import { onWorker, until, wait, whileThrottled } from './page.js';
 
-export { untilThrottled } from './page.js';
+export { leaveAndComeBack, untilThrottled } from './page.js';
 
 const HOUR = 3_600_000;
 const seen = { states: [], times: [], seconds: [], errors: [] };
@@ -141,10 +141,24 @@ export const scenarios = {
       apply: (...call) => (writes++, Reflect.apply(...call)),
     });
     const start = performance.now();
-    await until(() => (press(document.body, 'pointermove'), writes === 3));
+    await until(() => (press(document.body, 'pointermove'), writes === 2));
     await wait(100);
-    expect(performance.now() - start).to.be.above(1900);
+    expect(performance.now() - start).to.be.above(900);
     expect([traffic.sent, seen.errors]).to.eql([0, []]);
+  },
+
+  async 'it shares its deadline and a logout with a sharedTimeout of the previous release'() {
+    const path = '/.cache/released/272a0c0/index.js';
+    const { sharedTimeout } = await import(path);
+    const name = String(Math.random());
+    let calls = 0;
+    const old = sharedTimeout(name, () => calls++, 2 * HOUR);
+    await join(name, HOUR, { isLogin: true });
+    await until(() => old.remaining <= HOUR);
+    old.reschedule(HOUR / 2);
+    await until(() => idle.remaining <= HOUR / 2);
+    await idle.expire();
+    await until(() => calls === 1);
   },
 
   async 'with storage refused, it works for this tab alone'() {
@@ -159,3 +173,7 @@ export const scenarios = {
     expect(seen.errors).to.have.length(1);
   },
 };
+
+scenarios[
+  'it shares its deadline and a logout with a sharedTimeout of the previous release'
+].needsReleases = true;

@@ -23,7 +23,7 @@ function open(browser, options, tab = browser.openTab()) {
     ...options,
   });
   const press = (type = 'keydown') => page.dispatchEvent(new Event(type));
-  return { ...tab, idle, log, errors, press, states: () => log.map(([state]) => state) };
+  return { ...tab, page, idle, log, errors, press, states: () => log.map(([state]) => state) };
 }
 
 async function openTwo(browserOptions, options) {
@@ -73,6 +73,16 @@ describe('activity', () => {
       await browser.advance(50);
     }
     expect([browser.transactions - before, listener.mock.calls.length]).toEqual([100, 1]);
+  });
+
+  test('a pointer move that the browser repeats at the same place does not count', async () => {
+    const [browser, a] = await openTwo();
+    for (const screenY of [1, 2, 2]) {
+      const event = Object.assign(new Event('pointermove'), { screenX: 1, screenY });
+      a.page.dispatchEvent(Object.defineProperty(event, 'isTrusted', { value: true }));
+      await browser.advance(5000);
+    }
+    expect(a.idle.remaining).toBe(DELAY - 10_000);
   });
 
   test('the events option replaces the default list', async () => {
