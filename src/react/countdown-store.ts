@@ -35,13 +35,13 @@ function suspend(handle: Handle): Action {
   handle.stop();
   return () => {
     if (state === 'running') {
-      // Until a server clock is ready no time passes, and the date of a duration is only a guess.
-      if (remaining !== undefined) handle.setDate(date);
+      // Until a server clock is ready no time passes, and a duration has no date.
+      if (date !== undefined) handle.setDate(date);
       handle.start();
     } else if (state === 'paused') {
       handle.start();
       handle.pause();
-      if (remaining === undefined) return;
+      if (remaining === undefined || handle.date === undefined) return;
       const now = handle.date - (handle.remaining ?? 0);
       handle.setDate(now + remaining);
     }

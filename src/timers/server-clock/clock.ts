@@ -59,6 +59,10 @@ export class SyncedClock implements ServerClock, CountdownClock {
     return this.estimate.isInDoubt;
   }
 
+  get isAssumed(): boolean {
+    return this.estimate.isAssumed;
+  }
+
   private get isCleared(): boolean {
     return this.phase.name === 'cleared' || !!this.options.signal?.aborted;
   }

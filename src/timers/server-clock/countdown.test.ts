@@ -1,5 +1,6 @@
-import { describe, expect, test } from 'vitest';
-import { countdown, createTimers, group } from '../../index.js';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { describe, expect, test, vi } from 'vitest';
+import { countdown, createTimers, group, serverClock as createServerClock } from '../../index.js';
 import { HOUR, MINUTE, useServer } from './server-clock.fixture.js';
 
 const server = useServer();
@@ -66,7 +67,8 @@ describe('before the clock is ready', () => {
 
   test('a duration starts when the clock is ready', async () => {
     const { handle } = start({ duration: MINUTE });
-    expect(handle.date).toBe(server.local.wallNow() + MINUTE);
+    expect(handle.date).toBeUndefined();
+    expect(() => handle.setDate(handle.date + MINUTE)).toThrow('date must be');
     await server.advance(READING + 1000);
     expect([handle.remaining, handle.date]).toEqual([MINUTE - 1000, server.now() + MINUTE - 1000]);
   });
@@ -189,4 +191,48 @@ test.each([
   [{ autostart: 'yes' }, 'options.autostart'],
 ])('the options %j throw at the call', (options, message) => {
   expect(() => start(undefined, options)).toThrow(message);
+});
+
+test.each([
+  ['was set forward', () => server.setLocalClock(10 * MINUTE)],
+  ['slept', () => server.sleep(10 * MINUTE)],
+])('a duration that starts offline, after the computer %s, keeps its length', async (_, jump) => {
+  const { clock: serverClock } = await started();
+  server.trips.push(OFFLINE, OFFLINE);
+  jump();
+  await server.advance(100);
+  expect(server.errors).toHaveLength(1);
+  const { handle } = start({ duration: 30_000 }, { serverClock });
+  await server.advance(10_000);
+  expect([server.errors.length, serverClock.uncertainty < 100]).toEqual([2, true]);
+  expect(handle.remaining).toBeCloseTo(20_000);
+});
+
+test('countdowns on one clock each keep their own AsyncLocalStorage store', async () => {
+  server.local.uninstall();
+  const store = new AsyncLocalStorage();
+  using serverClock = createServerClock(async () => Date.now());
+  const seen = new Set();
+  const handles = ['A', 'B'].map((name) =>
+    store.run(name, () =>
+      countdown(
+        () => seen.add(name + store.getStore()),
+        { duration: 100 },
+        { step: 20, serverClock },
+      ),
+    ),
+  );
+  await serverClock.ready;
+  await store.run('C', serverClock.sync);
+  await vi.waitUntil(() => handles.every(({ state }) => state === 'finished'), { timeout: 10_000 });
+  expect([...seen].sort()).toEqual(['AA', 'BB']);
+});
+
+test('a server that answers in Unix seconds gets a warning that shows the right call', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  using serverClock = createServerClock(async () => Math.floor(server.now() / 1000));
+  serverClock.now();
+  await server.advance(500);
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('async () => seconds * 1000')]]);
+  warn.mockRestore();
 });

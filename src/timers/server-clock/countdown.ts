@@ -1,4 +1,5 @@
 import type { DateInput } from '../../arguments.js';
+import { inCallersAsyncContext } from '../../host/async-context.js';
 import { Countdown, type CountdownArguments } from '../handles/countdown.js';
 
 /** What a countdown needs from a server clock. */
@@ -7,6 +8,8 @@ export interface CountdownClock {
   settledTime(): number | undefined;
   /** Whether a reading may be about to add a sleep to `settledTime()`. */
   readonly isInDoubt: boolean;
+  /** Whether `settledTime()` includes a sleep that no reading has confirmed. */
+  readonly isAssumed: boolean;
   /** Keeps the clock running, and calls `listener` after each reading. Returns its unsubscribe. */
   follow(listener: () => void): () => void;
 }
@@ -25,8 +28,11 @@ export class ServerCountdown extends Countdown {
   private isReady = false;
   /** The end as it was last given as a date. Any other end comes from a duration. */
   private givenDate: number | undefined;
-  /** An end that was counted from a time in doubt, and that time's offset from the monotonic clock. */
-  private provisional: { endsAt: number; offset: number } | undefined;
+  /**
+   * An end that was counted from a time that may be wrong, and that time's offset from the monotonic
+   * clock. Only a time that was in doubt can still have a sleep added to it.
+   */
+  private provisional: { endsAt: number; offset: number; isInDoubt: boolean } | undefined;
   private unfollow: (() => void) | undefined;
 
   constructor(
@@ -51,8 +57,7 @@ export class ServerCountdown extends Countdown {
   }
 
   override get date(): number {
-    const isEstimate = !this.catchUp() && super.date !== this.givenDate;
-    return super.date + (isEstimate ? this.alarm.wallNow() : 0);
+    return this.catchUp() || super.date === this.givenDate ? super.date : NO_VALUE;
   }
 
   override setDate(date: DateInput): void {
@@ -83,14 +88,12 @@ export class ServerCountdown extends Countdown {
     if (this.heldTime === undefined) return;
     this.endsAt = this.now() + this.heldTime;
     this.heldTime = undefined;
-    if (isReady && this.clock.isInDoubt) {
-      this.provisional = { endsAt: this.endsAt, offset: this.readOffset() };
-    }
+    if (isReady) this.noteIfProvisional();
   }
 
   protected override notify(): void {
     if (this.current === 'running' || (this.current === 'paused' && !this.isReady)) {
-      this.unfollow ??= this.clock.follow(() => this.onReading());
+      this.unfollow ??= this.clock.follow(inCallersAsyncContext(() => this.onReading()));
     } else {
       this.unfollow?.();
       this.unfollow = undefined;
@@ -103,9 +106,19 @@ export class ServerCountdown extends Countdown {
     const { provisional } = this;
     this.provisional = undefined;
     if (this.current !== 'running') return this.show();
-    // A duration that began just after a sleep must not lose the length of that sleep.
-    if (provisional?.endsAt === this.endsAt) this.endsAt += this.readOffset() - provisional.offset;
+    // A duration that began just after a jump must neither lose nor gain the length of that jump.
+    if (provisional?.endsAt === this.endsAt) {
+      const change = this.readOffset() - provisional.offset;
+      this.endsAt += provisional.isInDoubt ? change : Math.min(change, 0);
+      this.noteIfProvisional();
+    }
     this.wakeSoon();
+  }
+
+  private noteIfProvisional(): void {
+    const { isInDoubt, isAssumed } = this.clock;
+    if (!isInDoubt && !isAssumed) return;
+    this.provisional = { endsAt: this.endsAt, offset: this.readOffset(), isInDoubt };
   }
 
   private readOffset(): number {

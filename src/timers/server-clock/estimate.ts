@@ -38,6 +38,11 @@ export class Estimate {
     return this.possibleSleep > this.assumedSleep || this.readEpoch() - this.epoch > WALL_JUMP;
   }
 
+  /** Whether `settledTime()` includes a jump that the server could not be asked about. */
+  get isAssumed(): boolean {
+    return this.assumedSleep > 0;
+  }
+
   /** The best guess. Sleep is far more common than a clock that is set forward. */
   likelyTime(): number {
     return this.timeAfter(this.possibleSleep) ?? this.clocks.wallNow();

@@ -1,5 +1,6 @@
 import { toTime, type DateInput } from '../../arguments.js';
 import type { Service } from '../../service/service.js';
+import { readDate } from '../mistakes.js';
 import { withTimeoutOn } from '../promises/promises.js';
 
 /** Asks the server for its time. The signal aborts when the answer is no longer needed. */
@@ -46,7 +47,8 @@ export async function takeReading(
     const sentAt = now();
     const answer = await withTimeoutOn(service, read, timeout, { signal });
     const takenAt = now();
-    const time = toTime(answer, 'The result of read()');
+    const given = toTime(answer, 'The result of read()');
+    const time = readDate(given, service.backendFor().wallNow(), 'serverClock(async () => date)');
     if (!Number.isFinite(time)) throw new RangeError('The result of read() must be finite');
     return { offset: time - (sentAt + takenAt) / 2, roundTrip: takenAt - sentAt, takenAt };
   }

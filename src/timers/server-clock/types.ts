@@ -49,8 +49,10 @@ export interface ServerCountdownSnapshot {
 /** The handle of a countdown on a server's clock. It has no value until that clock is ready. */
 export interface ServerCountdownHandle extends Omit<
   CountdownHandle,
-  'remaining' | 'subscribe' | 'getSnapshot'
+  'remaining' | 'date' | 'subscribe' | 'getSnapshot'
 > {
+  /** When the countdown ends, on the server's clock. For a duration, it is `undefined` until the clock is ready. */
+  readonly date: number | undefined;
   /** The milliseconds that are left, not rounded, or `undefined` until the clock is ready. */
   readonly remaining: number | undefined;
   /** Calls `listener` now, and again with each new snapshot. Returns a function that unsubscribes. */
