@@ -88,12 +88,13 @@ for (const name of Object.keys(FRAMEWORKS)) {
     const server = await serve('.', {
       '/': text('.html', `<body><div>${html}</div><script src="/app.js"></script>`),
       '/app.js': text('.js', readFileSync(await bundleFor(name, 'client', '', endsAt))),
-      '/api/bid': text('.txt', '7'),
+      // A new bid would rewrite the text, and so hide a time that hydration had left stale.
+      '/api/bid': text('.txt', '0'),
     });
     const complaints = collectComplaints(page);
     await page.addInitScript(`Date.now = () => ${endsAt + 1000}`);
     await page.goto(server.origin);
-    await expect(page.locator('p')).toHaveText('0 s left, bid 7');
+    await expect(page.locator('p')).toHaveText('0 s left, bid 0');
     server.close();
     expect(complaints.filter((line) => !line.startsWith('Feature flag'))).toEqual([]);
   });
