@@ -36,7 +36,7 @@ test('the main entry exports the documented names, and importing it touches no g
     console.log(String(Reflect.ownKeys(globalThis).length - before), Object.keys(api).sort().join(' '));`;
   expect(node(code, 'cjs')).toBe(
     '0 aligned backoff batch clearImmediate clearInterval clearTimeout configure countdown createTaskQueue createTimers debounce group interval ' +
-      'nextTick onStatusChange setImmediate setInterval setTimeout setTimeoutAt sleep status throttle timeout withTimeout',
+      'nextTick onStatusChange serverClock setImmediate setInterval setTimeout setTimeoutAt sleep status throttle timeout withTimeout',
   );
 });
 
