@@ -2,19 +2,22 @@ import { expect } from '@playwright/test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../../scripts/browsers/devtools.js';
 import { openTabs } from '../../scripts/browsers/tab.js';
-import { page, test } from '../fixtures.js';
+import { needsReleases, page, routes, test } from '../fixtures.js';
 
 const PERIOD = 400;
 let tabs, all;
 const call = (tab, ...args) => tab.call(page('tabs'), ...args);
 const each = (...args) => Promise.all(tabs.map((tab) => call(tab, ...args)));
 const gapsOf = (times) => times.slice(1).map((time, index) => time - times[index]);
-const PATIENCE = { timeout: 20_000 };
+const PATIENCE = { timeout: 20_000, intervals: [50] };
+const NEVER = 3_600_000;
+const seenBy = (tab, what) => expect.poll(async () => (await call(tab, 'read'))[what], PATIENCE);
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 test.describe.configure({ mode: 'serial' });
 // eslint-disable-next-line no-empty-pattern
 test.beforeAll(async ({}, { project }) => {
-  all = await openTabs(project.name, 5, { hidden: true });
+  all = await openTabs(project.name, 5, { hidden: true, routes });
   tabs = [...all];
   await each('untilThrottled');
 });
@@ -52,21 +55,128 @@ test('hidden tabs run each tick once and all hear it, also after a reload and a 
   }
 });
 
-test('a tab that is closed in a run costs the lease', async () => {
+test('the tabs that stand by leave storage alone', async () => {
+  await each('joinInterval', 'standby', PERIOD);
+  await seenBy(tabs[0], 'results').toHaveProperty('1');
+  const before = await each('read');
+  await each('stayHidden', 2400);
+  const after = await each('read');
+  const growth = (count) => sum(after.map(count)) - sum(before.map(count));
+  // Four tabs that all claimed each tick would use five. The benchmark has the exact figure.
+  expect(
+    growth(({ transactions }) => transactions) / growth(({ runs }) => runs.length),
+  ).toBeLessThan(3.5);
+});
+
+/** Lets one tab begin a run that hangs, and another join. Gives the time at which the run began. */
+async function hangIn(runner, other, name, lease) {
+  await call(runner, 'joinInterval', name, PERIOD, { lease, work: 'hangs' });
+  await seenBy(runner, 'runs').toHaveLength(1);
+  await call(other, 'joinInterval', name, PERIOD);
+  await seenBy(other, 'transactions').toBeGreaterThan(0);
+  await sleep(300);
+  return (await call(runner, 'read')).runs[0];
+}
+
+test('a reload or a close in mid-run is an error in the other tab, which goes on at once', async () => {
   const [runner, other] = tabs;
-  await call(runner, 'joinInterval', 'lease', PERIOD, { lease: 3000, hangs: true });
-  await expect.poll(async () => (await call(runner, 'read')).runs.length, PATIENCE).toBe(1);
-  const [startedAt] = (await call(runner, 'read')).runs;
-  await call(other, 'joinInterval', 'lease', PERIOD);
-  leave(runner);
-  await call(other, 'stayHidden', 4000);
-  const { runs } = await call(other, 'read');
-  expect(runs[0] - startedAt).toBeGreaterThan(2500);
-  expect(runs[0] - startedAt).toBeLessThan(4500);
+  for (const [name, go] of Object.entries({
+    reload: () => runner.reload(),
+    close: () => leave(runner),
+  })) {
+    await other.reload();
+    await hangIn(runner, other, name, 60_000);
+    await go();
+    await seenBy(other, 'results').not.toEqual([]);
+    expect((await call(other, 'read')).errors).toEqual([expect.stringMatching(/^LostRunError/)]);
+  }
+});
+
+test('without Web Locks, a reload in mid-run costs the lease, and is a timeout', async () => {
+  const [runner, other] = tabs;
+  await call(runner, 'hideLocks');
+  const startedAt = await hangIn(runner, other, 'no locks', 2000);
+  await runner.reload();
+  await seenBy(other, 'results').not.toEqual([]);
+  const { runs, errors } = await call(other, 'read');
+  expect([runs[0] - startedAt > 1500, errors]).toEqual([
+    true,
+    [expect.stringMatching(/^TimeoutError/)],
+  ]);
+});
+
+test("a page that waits for another tab's run still comes from the back/forward cache", async () => {
+  const [runner, other] = tabs;
+  await hangIn(runner, other, 'watched', 60_000);
+  await call(other, 'leaveAndComeBack');
+  await runner.reload();
+  await seenBy(other, 'results').not.toEqual([]);
+});
+
+test('a result that other tabs cannot receive is an error in each', async () => {
+  await each('joinInterval', 'module', NEVER, { work: 'compiles' });
+  await sleep(300);
+  await call(tabs[0], 'control', 'runNow');
+  // Engines differ in whether the sender or the receiver refuses it.
+  for (const tab of tabs.slice(1)) await seenBy(tab, 'errors').toHaveLength(1);
+  for (const { results, errors } of await each('read'))
+    expect([...results, ...errors]).toHaveLength(1);
+});
+
+test('1,000 names run once each, over one connection in each tab', async () => {
+  const pair = tabs.slice(0, 2);
+  await Promise.all(pair.map((tab) => call(tab, 'joinMany', 1000, NEVER)));
+  for (const tab of pair) await seenBy(tab, 'results').toHaveLength(1000);
+  const seen = await Promise.all(pair.map((tab) => call(tab, 'read')));
+  expect(seen.flatMap(({ errors }) => errors)).toEqual([]);
+  expect(seen.flatMap(({ runs }) => runs)).toHaveLength(1000);
+  expect(Math.max(...seen.map(({ opens }) => opens))).toBeLessThanOrEqual(2);
+});
+
+test('tabs of the previous release share each tick and each deadline, in both directions', async () => {
+  needsReleases();
+  const [old, current, witness] = tabs;
+  await call(old, 'usePreviousRelease');
+  // The tab with the shorter period gets the runs, until it leaves.
+  for (const [name, fast, slow] of [
+    ['old first', old, current],
+    ['new first', current, old],
+  ]) {
+    await witness.reload();
+    await call(fast, 'joinInterval', name, PERIOD / 2);
+    for (const tab of [slow, witness])
+      await call(tab, 'joinInterval', name, tab === slow ? PERIOD : NEVER);
+    await seenBy(witness, 'results').toHaveProperty('3');
+    const leftAt = await call(fast, 'control', 'clear');
+    await seenBy(witness, 'results').toHaveProperty('5');
+    await call(slow, 'control', 'clear');
+    const { results, errors } = await call(witness, 'read');
+    const [fastSaw, slowSaw] = await Promise.all([fast, slow].map((tab) => call(tab, 'read')));
+    expect([errors, fastSaw.errors, slowSaw.errors]).toEqual([[], [], []]);
+    expect(fastSaw.runs).toContain(results[1]);
+    expect(slowSaw.results).toEqual(expect.arrayContaining(results.slice(1, 5)));
+    expect(slowSaw.runs.at(-1)).toBeGreaterThan(leftAt);
+    expect(results.length).toBeLessThanOrEqual((results.at(-1) - results[0]) / (PERIOD / 2) + 2);
+  }
+
+  for (const tab of [old, current]) await call(tab, 'joinTimeout', 'mixed', 60_000);
+  await call(old, 'control', 'reschedule', 30_000);
+  await seenBy(current, 'remaining').toBeLessThan(30_000);
+  await call(current, 'control', 'reschedule', 100);
+  for (const tab of [old, current]) await seenBy(tab, 'fired').toHaveLength(1);
+});
+
+test('reschedule(0) reaches the other tabs although the page is left at once', async () => {
+  const [leaver, ...others] = tabs;
+  await each('joinTimeout', 'logout', 60_000);
+  await sleep(300);
+  await call(leaver, 'expireOnLeaving');
+  await leaver.reload();
+  for (const tab of others) await seenBy(tab, 'fired').toHaveLength(1);
 });
 
 test('runNow() in all tabs together gives one run', async () => {
-  await each('joinInterval', 'now', 3_600_000, { hangs: true });
+  await each('joinInterval', 'now', NEVER, { work: 'hangs' });
   await each('control', 'runNow');
   await each('stayHidden', 1000);
   expect((await each('read')).flatMap(({ runs }) => runs)).toHaveLength(1);

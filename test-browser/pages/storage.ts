@@ -110,6 +110,44 @@ export const scenarios = {
     expect(seen.errors).to.have.length(2);
   },
 
+  async 'a database that another script created without the store is repaired'() {
+    await settled(indexedDB.deleteDatabase('wakeful-timers'));
+    (await settled(indexedDB.open('wakeful-timers'))).close();
+    const { seen, isSharing } = joinTwice();
+    expect([await isSharing(), seen.errors]).to.eql([true, []]);
+  },
+
+  async 'an open() that never answers is tried again'() {
+    const { open } = IDBFactory.prototype;
+    IDBFactory.prototype.open = () => ((IDBFactory.prototype.open = open), {});
+    const { seen } = joinTwice();
+    await until(() => seen.results.every((count) => count > 1));
+    expect(seen.errors).to.eql([]);
+  },
+
+  async 'a lost connection is reopened, and the deadline read again, before a timeout fires'() {
+    const connections = new Set();
+    const { transaction } = IDBDatabase.prototype;
+    IDBDatabase.prototype.transaction = function (...args) {
+      connections.add(this);
+      return transaction.apply(this, args);
+    };
+    const log = [];
+    const note = (what) => log.push(what);
+    const name = String(Math.random());
+    const handle = sharedTimeout(name, () => note('fired'), 1000, { onError: note });
+    await until(() => connections.size);
+    const key = `timeout:${name}`;
+    await withStore(async (store) => {
+      const record = await settled(store.get(key));
+      await settled(store.put({ ...record, date: Date.now() + 60_000 }, key));
+    });
+    // Safari on iOS leaves a resumed tab with a connection that fails as a closed one does.
+    for (const connection of connections) connection.close();
+    await until(() => log.length || handle.remaining > 1000);
+    expect(log).to.eql([]);
+  },
+
   async 'a shared timeout fires where there is no IndexedDB'() {
     Object.defineProperty(window, 'indexedDB', { value: undefined });
     const errors = [];
@@ -160,5 +198,17 @@ export const scenarios = {
     }
     await wait(100);
     expect(results).to.eql(['own', 'own']);
+  },
+
+  async 'a page that is left in its own run comes from the cache, and gives that run up'() {
+    // Firefox decides before `pagehide`, and caches no page that holds a lock at that time.
+    if (navigator.userAgent.includes('Firefox'))
+      Object.defineProperty(navigator, 'locks', { value: undefined });
+    const { seen, handles } = joinTwice(() => (seen.runs > 1 ? 'done' : new Promise(() => {})));
+    await until(() => seen.runs);
+    await leaveAndComeBack();
+    await until(() => seen.results.every(Boolean));
+    for (const { clear } of handles) clear();
+    expect(seen.errors[0]).to.include('closed or reloaded');
   },
 };

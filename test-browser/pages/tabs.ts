@@ -1,24 +1,61 @@
-// One tab's part in the tests and the benchmark of shared timers.
-import { sharedInterval, sharedTimeout } from 'wakeful-timers/shared';
+// One tab's part in the tests of shared timers.
+import * as current from 'wakeful-timers/shared';
 import { onWorker, whileThrottled } from './page.js';
 
 export { leaveAndComeBack, untilThrottled } from './page.js';
 
-const seen = { runs: [], results: [], errors: [], fired: [] };
-const onError = (error) => seen.errors.push(error.message);
+const seen = { runs: [], results: [], errors: [], fired: [], opens: 0, transactions: 0 };
+const onError = (error) => seen.errors.push(`${error.name}: ${error.message}`);
+const onResult = (result) => seen.results.push(result);
+let shared = current;
 let handle;
 
-export function joinInterval(name, period, { lease, hangs } = {}) {
-  const work = () => (seen.runs.push(Date.now()), hangs ? new Promise(() => {}) : seen.runs.at(-1));
-  handle = sharedInterval(name, work, period, {
-    lease,
-    onError,
-    onResult: (result) => seen.results.push(result),
+for (const [owner, method, count] of [
+  [IDBFactory.prototype, 'open', 'opens'],
+  [IDBDatabase.prototype, 'transaction', 'transactions'],
+]) {
+  owner[method] = new Proxy(owner[method], {
+    apply: (...call) => (seen[count]++, Reflect.apply(...call)),
   });
 }
 
+/** From now on, this page joins with the build of the previous release. */
+export async function usePreviousRelease() {
+  const path = '/.cache/released/272a0c0/index.js';
+  shared = await import(path);
+}
+
+export function hideLocks() {
+  Object.defineProperty(navigator, 'locks', { value: undefined });
+}
+
+const WORK = {
+  returns: () => seen.runs.at(-1),
+  hangs: () => new Promise(() => {}),
+  // This can be cloned, but not into another tab.
+  compiles: () => new WebAssembly.Module(new Uint8Array([0, 97, 115, 109, 1, 0, 0, 0])),
+};
+
+export function joinInterval(name, period, { work = 'returns', ...options } = {}) {
+  const run = () => (seen.runs.push(Date.now()), WORK[work]());
+  handle = shared.sharedInterval(name, run, period, { ...options, onError, onResult });
+}
+
+/** Joins many names. Each run notes and returns its name's index. */
+export function joinMany(count, period) {
+  for (let index = 0; index < count; index++) {
+    const work = () => (seen.runs.push(index), index);
+    shared.sharedInterval(`many ${index}`, work, period, { immediate: true, onError, onResult });
+  }
+}
+
 export function joinTimeout(name, delay) {
-  handle = sharedTimeout(name, () => seen.fired.push(Date.now()), delay, { onError });
+  handle = shared.sharedTimeout(name, () => seen.fired.push(Date.now()), delay, { onError });
+}
+
+/** Ends the timeout as the page is left, when nothing more can be stored. */
+export function expireOnLeaving() {
+  addEventListener('beforeunload', () => handle.reschedule(0));
 }
 
 export const control = async (name, ...args) => (await handle[name](...args), Date.now());
