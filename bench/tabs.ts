@@ -4,11 +4,20 @@ import type { Engine } from '../scripts/browsers/find.js';
 import { openTabs, type Tab } from '../scripts/browsers/tab.js';
 import { HIDDEN, SETTLING, TIMEKEEPING, type Case } from './case.js';
 import { watchCpu } from './cpu.js';
+import type { Contender, Seen } from './page/tabs.js';
 import { printTarget } from './report.js';
 
 const PAGE = 'bench/page/tabs.ts';
+const CONTENDERS: Contender[] = ['this version', 'last release', 'leader election'];
+/** For each period, the target for this version's CPU as a share of the last release's. */
+const CPU_SHARES = new Map([
+  [100, 0.34],
+  [1000, 0.5],
+]);
+const CPU_SECONDS = 8;
 const PERIOD = 100;
-const TICKS = 1000;
+/** The number of ticks between one tab's going and the next one's. */
+const STRETCH = 30;
 
 /** Returns a function that freezes the tab. Attaching takes too long to do between two runs. */
 async function freezerOf(tab: Tab): Promise<() => Promise<unknown>> {
@@ -18,39 +27,64 @@ async function freezerOf(tab: Tab): Promise<() => Promise<unknown>> {
   return () => devtools.send('Page.setWebLifecycleState', { state: 'frozen' }, session);
 }
 
-/** After a half of the ticks, and again at 70%, the tab that ran last is closed. At 90% it is frozen. */
-async function measure(engine: Engine, contender: string): Promise<void> {
-  const tabs = new Set(await openTabs(engine, 10, HIDDEN));
-  const [first] = [...tabs] as [Tab];
-  const each = <Result>(...args: Parameters<Tab['call']>): Promise<Result[]> =>
-    Promise.all([...tabs].map((tab) => tab.call<Result>(...args)));
-  await sleep(SETTLING);
-  await each(TIMEKEEPING, 'confirmThrottled');
-  await each(PAGE, 'join', contender, PERIOD);
-  await sleep(3000);
-  await each(PAGE, 'takeRuns');
+const takeFrom = (tabs: Iterable<Tab>): Promise<Seen[]> =>
+  Promise.all([...tabs].map((tab) => tab.call<Seen>(PAGE, 'take')));
 
+/** Loads a new page in each tab, joins there, and lets the start pass. */
+async function join(tabs: Tab[], contender: Contender, period: number): Promise<void> {
+  await Promise.all(tabs.map((tab) => tab.reload()));
+  const name = String(Math.random());
+  await Promise.all(tabs.map((tab) => tab.call(PAGE, 'join', contender, name, period)));
+  await sleep(3000);
+  await takeFrom(tabs);
+}
+
+async function measureCost(tabs: Tab[], pid: number, period: number, share: number): Promise<void> {
+  const cpus: number[] = [];
+  for (const contender of CONTENDERS) {
+    await join(tabs, contender, period);
+    const { cpu } = await watchCpu(pid, CPU_SECONDS);
+    const seen = await takeFrom(tabs);
+    const runs = seen.flatMap((each) => each.runs).length;
+    const perRun = (key: 'results' | 'transactions'): number =>
+      seen.reduce((total, each) => total + each[key], 0) / runs;
+    cpus.push(cpu);
+    console.log(
+      `  ${period} ms, ${contender}: CPU ${cpu.toFixed(0)} ms/s, ${runs} runs, each with ` +
+        `${perRun('transactions').toFixed(2)} transactions and ${perRun('results').toFixed(1)} results`,
+    );
+    if (contender === 'this version')
+      printTarget('transactions for a tick', perRun('transactions'), 'at most', 2.5);
+  }
+  const [own = NaN, released = NaN, leader = NaN] = cpus;
+  printTarget("CPU, as a share of the last release's", own / released, 'at most', share);
+  printTarget("CPU, as a multiple of the leader's", own / leader, 'at most', 2);
+}
+
+/** Twice, the tab that ran last is closed. In Chromium, the next one is then frozen. */
+async function measureGaps(all: Tab[], engine: Engine): Promise<void> {
+  await join(all, 'this version', PERIOD);
+  const tabs = new Set(all);
   const start = Date.now();
-  const end = start + TICKS * PERIOD;
   const runs: number[] = [];
-  const { cpu } = await watchCpu(first.browser.pid, (0.45 * TICKS * PERIOD) / 1000);
-  for (const share of engine === 'chromium' ? [0.5, 0.7, 0.9] : [0.5, 0.7]) {
-    await sleep(start + share * TICKS * PERIOD - Date.now());
-    const lists = await each<number[]>(PAGE, 'takeRuns');
+  for (const fate of engine === 'chromium' ? ['close', 'close', 'freeze'] : ['close', 'close']) {
+    await sleep(STRETCH * PERIOD);
+    const lists = (await takeFrom(tabs)).map((seen) => seen.runs);
     runs.push(...lists.flat());
     const latest = Math.max(...lists.flat());
-    const tab = [...tabs][lists.findIndex((list) => list.includes(latest))] ?? first;
-    const stop = share < 0.9 ? () => tab.leave() : await freezerOf(tab);
+    const tab = [...tabs][lists.findIndex((list) => list.includes(latest))] as Tab;
+    const stop = fate === 'close' ? () => tab.leave() : await freezerOf(tab);
     // Halfway between two runs.
     await sleep(PERIOD - ((Date.now() - latest + PERIOD / 2) % PERIOD));
-    runs.push(...(await tab.call<number[]>(PAGE, 'takeRuns')));
+    runs.push(...(await tab.call<Seen>(PAGE, 'take')).runs);
     tabs.delete(tab);
     await stop();
   }
-  await sleep(end - Date.now());
-  runs.push(...(await each<number[]>(PAGE, 'takeRuns')).flat());
-  await first.close();
+  await sleep(STRETCH * PERIOD);
+  const end = Date.now();
+  runs.push(...(await takeFrom(tabs)).flatMap((seen) => seen.runs));
 
+  const ticks = Math.round((end - start) / PERIOD);
   const times = runs.filter((time) => time >= start && time < end).sort((a, b) => a - b);
   const gaps = [...times, end].slice(1).map((time, index) => time - Number(times[index]));
   // A late run and the next can be close. Three within one period cannot all have a tick.
@@ -58,15 +92,22 @@ async function measure(engine: Engine, contender: string): Promise<void> {
     .slice(1, -1)
     .filter((gap, index) => gap + Number(gaps[index]) < PERIOD * 0.9).length;
   const together = gaps.filter((gap) => gap < 2).length;
-  console.log(`  ${contender}: ${times.length} runs, CPU ${cpu.toFixed(0)} ms/s`);
-  printTarget('runs doubled', Math.max(times.length - TICKS - 1, crowded, together), 'at most', 0);
-  printTarget('percent run', (100 * times.length) / TICKS, 'at least', 99);
+  console.log(`  ${PERIOD} ms, while tabs go: ${times.length} runs in ${ticks} ticks`);
+  printTarget('runs doubled', Math.max(times.length - ticks - 1, crowded, together), 'at most', 0);
+  printTarget('percent run', (100 * times.length) / ticks, 'at least', 99);
   printTarget('longest gap, ms', Math.max(...gaps), 'at most', 2 * PERIOD);
 }
 
 export const TABS_CASE: Case = {
-  title: '1,000 ticks of 100 ms, shared by 10 hidden tabs of which some go',
+  title: 'One interval, shared by 10 hidden tabs of which some go',
   async run(_, engine) {
-    for (const contender of ['ours', 'leader election']) await measure(engine, contender);
+    const tabs = await openTabs(engine, 10, HIDDEN);
+    const [first] = tabs as [Tab];
+    await sleep(SETTLING);
+    await Promise.all(tabs.map((tab) => tab.call(TIMEKEEPING, 'confirmThrottled')));
+    for (const [period, share] of CPU_SHARES)
+      await measureCost(tabs, first.browser.pid, period, share);
+    await measureGaps(tabs, engine);
+    await first.close();
   },
 };

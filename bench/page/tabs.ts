@@ -1,19 +1,56 @@
-import { BroadcastChannel, createLeaderElection } from 'broadcast-channel';
+import { BroadcastChannel as Ballot, createLeaderElection } from 'broadcast-channel';
 import { setInterval } from 'wakeful-timers';
-import { sharedInterval } from 'wakeful-timers/shared';
+import * as current from 'wakeful-timers/shared';
+import { loadReleased } from './contenders.js';
 
-const runs: number[] = [];
-const work = (): number => runs.push(Date.now());
+export type Contender = 'this version' | 'last release' | 'leader election';
 
-/** The leader ticks on our worker too, so that throttling is no part of the comparison. */
-export function join(contender: string, period: number): void {
-  if (contender === 'ours') {
-    sharedInterval('bench', work, period);
-  } else {
-    const election = createLeaderElection(new BroadcastChannel('bench'));
-    void election.awaitLeadership().then(() => setInterval(work, period));
-  }
+/** What a tab has seen since it was last asked. */
+export interface Seen {
+  /** When each of its runs began. */
+  runs: number[];
+  results: number;
+  transactions: number;
 }
 
-export const takeRuns = (): number[] => runs.splice(0);
+let seen: Seen = { runs: [], results: 0, transactions: 0 };
+const work = (): number => seen.runs.push(Date.now());
+const onResult = (): void => void seen.results++;
+
+IDBDatabase.prototype.transaction = new Proxy(IDBDatabase.prototype.transaction, {
+  apply(transaction, database, args) {
+    seen.transactions++;
+    return Reflect.apply(transaction, database, args);
+  },
+});
+
+/**
+ * For a fair comparison the leader ticks on the worker too, and sends each result to the other tabs.
+ * It does so on a native channel, which is the cheapest way.
+ */
+function elect(name: string, period: number): void {
+  const results = new BroadcastChannel(`${name} results`);
+  results.onmessage = onResult;
+  const tick = (): void => {
+    results.postMessage(work());
+    onResult();
+  };
+  void createLeaderElection(new Ballot(name))
+    .awaitLeadership()
+    .then(() => setInterval(tick, period));
+}
+
+export async function join(contender: Contender, name: string, period: number): Promise<void> {
+  if (contender === 'leader election') return elect(name, period);
+  const released = async () => (await loadReleased()) as unknown as typeof current;
+  const { sharedInterval } = contender === 'last release' ? await released() : current;
+  sharedInterval(name, work, period, { onResult });
+}
+
+export function take(): Seen {
+  const taken = seen;
+  seen = { runs: [], results: 0, transactions: 0 };
+  return taken;
+}
+
 export const address = (): string => location.href;
