@@ -80,6 +80,8 @@ export interface IntervalMessage extends Message {
   readonly period?: number;
   /** The `name` of the error in `value`, which cloning can lose. */
   readonly name?: string;
+  /** In a `fresh` message, the greatest order of a run that began before the call. */
+  readonly staleOrder?: number;
 }
 
 /** Returns whether a stored value is a record of this format that is old enough to be removed. */

@@ -48,7 +48,7 @@ export interface SharedInterval {
   /**
    * Starts a run now. If a run is already in progress, or another tab finished one in the last 250
    * milliseconds, no new run starts and you get that run's result. Pass `{ fresh: true }` after a
-   * write, to get a run that starts after this call.
+   * write, to get a run that starts after this call. If this tab goes away, another tab makes that run.
    */
   readonly runNow: {
     (options?: { fresh?: boolean }): void;

@@ -161,6 +161,41 @@ for (const [title, conditions] of [
   );
 }
 
+test('a fresh request gives every tab the write, whenever its tab goes away', async () => {
+  const property = fc.asyncProperty(fc.noShrink(fc.nat()), async (seed) => {
+    const random = seededRandom(seed);
+    vi.spyOn(Math, 'random').mockImplementation(random);
+    const upTo = (most) => Math.floor(random() * (most + 1));
+    const { openTab, advance } = createBrowser({ latency: () => upTo(LONGEST_LATENCY) });
+    const period = random() < 0.5 ? 1e7 : () => 1e7;
+    let version = 0;
+    function join() {
+      const [tab, got] = [openTab(), []];
+      const work = (_, read = version) =>
+        new Promise((end) => tab.later(() => end(read), upTo(60)));
+      const options = { immediate: true, onResult: (read) => got.push(read), onError() {} };
+      return { tab, got, handle: tab.interval('poll', work, period, options) };
+    }
+    const tabs = [join(), join(), join()];
+    for (let round = 0; round < 3; round++) {
+      await advance(2000);
+      if (random() < 0.5) tabs[upTo(2)].handle.runNow();
+      await advance(upTo(40));
+      const [writer] = tabs.splice(upTo(2), 1);
+      version++;
+      writer.handle.runNow({ fresh: true });
+      if (random() < 0.8) await advance(upTo(80));
+      writer.tab[random() < 0.5 ? 'close' : 'navigate']();
+      await advance(LONGEST_LATENCY + upTo(40));
+      tabs.push(join());
+      await advance(3000);
+      expect(tabs.map(({ got }) => got.at(-1))).toEqual([version, version, version]);
+      expect(tabs[2].got).not.toContain(version - 1);
+    }
+  });
+  await fc.assert(property, { seed: 7, numRuns: Number(process.env.MODEL_RUNS ?? 30) });
+});
+
 test('with no fault, every tick runs, for little more than two transactions', async () => {
   const { runs, everyTab, transactions } = await simulate(1, {});
   const ticks = Math.floor(END / PERIOD);
