@@ -67,6 +67,34 @@ export const scenarios = {
     },
   ),
 
+  // This is the pattern that docs/frameworks.md gives for a login by redirect.
+  'restart() from an effect beside the hook undoes an expiry only after a login': inRealTime(
+    async ({ mount }) => {
+      const name = newName();
+      const earlier = idleTimeout(name, HOUR);
+      await earlier.expire();
+      earlier.clear();
+      const log = [];
+      function useSession({ isLogin }) {
+        const idle = useIdleTimeout(name, HOUR, { onChange: (state) => log.push(state) });
+        const { restart } = idle;
+        useEffect(() => {
+          if (isLogin) void restart().then(() => log.push('restarted'));
+        }, [isLogin, restart]);
+        return idle;
+      }
+      const reloaded = await mount(useSession, { isLogin: false });
+      await shows(reloaded, 'expired');
+      await reloaded.unmount();
+      log.length = 0;
+      const loggedIn = await mount(useSession, { isLogin: true });
+      await until(() => log.includes('restarted'), 10_000);
+      await wait(100);
+      expect(log).not.to.include('expired');
+      expect(loggedIn.shown().state).to.equal('active');
+    },
+  ),
+
   'an unmounted useIdleTimeout reports nothing, but its expire() still logs out': inRealTime(
     async ({ mount }) => {
       const name = newName();
