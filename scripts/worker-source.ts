@@ -1,4 +1,4 @@
-import { buildSync, type Plugin } from 'esbuild';
+import { buildSync, type BuildOptions, type Plugin } from 'esbuild';
 import { fileURLToPath } from 'node:url';
 
 /** The module through which the service gets the worker's code. */
@@ -6,18 +6,25 @@ export const WORKER_SOURCE_ID = 'virtual:worker-source';
 
 export const TARGET = 'es2021';
 
-/** That module's code: worker/entry.ts as one minified string. */
+/** Comlink sets up these two as it loads, which keeps a bundler from dropping its code for proxies. */
+const PROXY_HANDLER = '["proxy", proxyTransferHandler],';
+const PROXY_FINALIZERS = '"FinalizationRegistry" in globalThis';
+
+function build(options: BuildOptions): string {
+  const common = { bundle: true, format: 'esm', target: TARGET, legalComments: 'none' } as const;
+  return buildSync({ ...options, ...common, write: false }).outputFiles[0]?.text ?? '';
+}
+
+/**
+ * That module's code: worker/entry.ts as one minified string. Every user downloads this string, and
+ * the worker neither takes nor gives a proxy, so Comlink's code for proxies is left out of it.
+ */
 export function workerSourceModule(): string {
-  const { outputFiles } = buildSync({
-    entryPoints: [fileURLToPath(new URL('../worker/entry.ts', import.meta.url))],
-    bundle: true,
-    minify: true,
-    format: 'esm',
-    target: TARGET,
-    legalComments: 'none',
-    write: false,
-  });
-  return `export default ${JSON.stringify(outputFiles[0]?.text.trim())};`;
+  const entry = fileURLToPath(new URL('../worker/entry.ts', import.meta.url));
+  const contents = build({ entryPoints: [entry], minifySyntax: true })
+    .replace(PROXY_HANDLER, '')
+    .replace(PROXY_FINALIZERS, 'false');
+  return `export default ${JSON.stringify(build({ stdin: { contents }, minify: true }).trim())};`;
 }
 
 /** Provides that module to esbuild. */
