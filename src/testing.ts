@@ -172,7 +172,7 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
     install() {
       if (undoInstall) return;
       const service = defaultService();
-      const previous = service.settings().options.clock;
+      const previous = service.settings.options.clock;
       const lastOldId = nextId();
       configureService(service, { clock });
       undoInstall = () => {

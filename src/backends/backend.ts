@@ -37,6 +37,8 @@ export interface BackendClock {
   isClockNoise?(difference: number): boolean;
   /** Calls back when the wall clock jumps, until the returned function is called. */
   onWallJump?(listener: () => void): () => void;
+  /** Sets a native timer. A backend has this if its watch on the wall clock can die with a worker. */
+  waitOnPage?(callback: () => void, delay: number): () => void;
   /** Nothing slows its timers down, not even a long chain of zero delays. */
   readonly isUnthrottled?: boolean;
   /** A timer here carries the context in which it was armed, so no other timer may re-arm it. */

@@ -1,4 +1,3 @@
-import { WALL_JUMP } from '../common/protocol.js';
 import { spinUntil } from '../host/coarse-clock.js';
 import { hostWait, type HostTimers } from '../host/timers.js';
 import { afterScript, markedTurn, markTurn } from '../host/turn.js';
@@ -9,9 +8,6 @@ import type { Backend, BackendClock, OnFinish } from './backend.js';
 import { createBroker } from './broker.js';
 import { connect } from './connection.js';
 import { createWatchdog, type Watchdog } from './watchdog.js';
-
-/** How often the page looks at the wall clock, in case the worker died before a sleep. */
-const SLOW_WALL_CHECK_PERIOD = 5000;
 
 /** A report that is early by less than this is waited out, which costs less than a round trip. */
 const SHORT_WAIT = 0.15;
@@ -136,6 +132,7 @@ export function createWorkerBackend(
     isClockNoise,
     isReady: () => isReady,
     isUnthrottled: true,
+    waitOnPage: wait,
     arm: broker.arm,
     disarm: broker.disarm,
     open: (worker) => outsideZones(() => open(worker)),
@@ -151,20 +148,9 @@ export function createWorkerBackend(
     },
 
     onWallJump(listener) {
-      const readEpoch = (): number => wallNow() - now();
-      let epoch = readEpoch();
-      let cancelLook = wait(look, SLOW_WALL_CHECK_PERIOD);
-      function look(): void {
-        cancelLook = wait(look, SLOW_WALL_CHECK_PERIOD);
-        if (Math.abs(readEpoch() - epoch) > WALL_JUMP) onWallJump?.();
-      }
-      onWallJump = () => {
-        epoch = readEpoch();
-        listener();
-      };
+      onWallJump = listener;
       broker.watchWall(true);
       return () => {
-        cancelLook();
         onWallJump = undefined;
         broker.watchWall(false);
       };

@@ -5,7 +5,7 @@ import { reportUncaught } from '../host/uncaught.js';
 import type { Preference, Status } from './choice.js';
 import { createKeepAwake } from './keep-awake.js';
 import { OPTION_RULES, type TimersOptions } from './options.js';
-import { DISPOSED, type Service } from './service.js';
+import { DISPOSED, type Service, type Settings } from './service.js';
 import type { WorkerOrigin } from './supervisor.js';
 
 const BACKEND_OPTIONS = ['backend', 'workerUrl', 'createWorker', 'clock'] as const;
@@ -42,18 +42,35 @@ function toPreference(service: Service, options: TimersOptions): Preference {
   };
 }
 
+/** Pending timers carry over to the new settings. Throws if that leaves them without a backend. */
+function apply(service: Service, next: Settings): void {
+  const { settings: previous, choice } = service;
+  const hasPending = (): boolean => service.everyTimer().some(({ isPending }) => isPending);
+  service.settings = next;
+  if (next.onPending !== previous.onPending) {
+    previous.onPending?.(false);
+    next.onPending?.(hasPending());
+  }
+  if (next.preference === previous.preference) return;
+  choice.reset(next.preference ?? {});
+  if (!service.everyTimer().length) return;
+  const refusal = choice.start(globalThis);
+  choice.moveTimers();
+  if (refusal && hasPending()) throw new Error(refusal);
+}
+
 /** Checks the options that are named, and gives the service its new settings. */
 export function configureService(service: Service, changes: TimersOptions): void {
   checkOptions(changes, OPTION_RULES);
   if (service.isDisposed()) throw new Error(DISPOSED);
-  const previous = service.settings();
+  const previous = service.settings;
   const options = { ...previous.options, ...changes };
   // After a failure, naming an option again is a request to try again.
   const hasFailed = !!service.status().reason;
   const choosesAnew = BACKEND_OPTIONS.some(
     (key) => key in changes && (hasFailed || options[key] !== previous.options[key]),
   );
-  service.apply({
+  apply(service, {
     options,
     preference: choosesAnew ? toPreference(service, options) : previous.preference,
     onPending: options.keepAwake ? (previous.onPending ?? createKeepAwake()) : undefined,
@@ -63,15 +80,13 @@ export function configureService(service: Service, changes: TimersOptions): void
 export function watchStatus(service: Service, listener: (status: Status) => void): () => void {
   checkFunction(listener, 'listener');
   if (service.isDisposed()) throw new Error(DISPOSED);
-  let isSubscribed = true;
+  const { statusListeners } = service;
   // In a microtask, so that no listener finds the service halfway through a change.
-  const unsubscribe = service.watch((status) => {
+  function onStatus(status: Status): void {
     Promise.resolve()
-      .then(() => isSubscribed && listener(status))
+      .then(() => statusListeners.has(onStatus) && listener(status))
       .catch(reportUncaught);
-  });
-  return () => {
-    isSubscribed = false;
-    unsubscribe();
-  };
+  }
+  statusListeners.add(onStatus);
+  return () => void statusListeners.delete(onStatus);
 }

@@ -3,7 +3,7 @@ import { byRank } from '../common/heap.js';
 import { IdTable } from '../common/id-table.js';
 import { nextId, realm } from '../host/realm.js';
 import type { HostTimers } from '../host/timers.js';
-import { createChoice, type Preference, type Status } from './choice.js';
+import { createChoice, type Choice, type Preference, type Status } from './choice.js';
 import type { TimersOptions } from './options.js';
 import { tracing } from './tracers.js';
 
@@ -22,12 +22,12 @@ export interface Settings {
  */
 export interface Service {
   status(): Status;
-  settings(): Settings;
+  /** controls.ts replaces these, and tells the choice if the preference has changed. */
+  settings: Settings;
+  readonly choice: Choice;
+  /** Each is called during every change of status. */
+  readonly statusListeners: Set<(status: Status) => void>;
   isDisposed(): boolean;
-  /** Pending timers carry over. Throws if they are left without a backend. */
-  apply(settings: Settings): void;
-  /** Calls the listener during each change of status. Returns its unsubscribe. */
-  watch(listener: (status: Status) => void): () => void;
   dispose(): void;
 
   /** The backend that a timer would get. It starts nothing. */
@@ -67,10 +67,9 @@ export function createService(): Service {
   const aliases = new Map<number, Timer>();
   /** Each with an id from the moment at which it was held. */
   const held = new Map<Timer, number>();
-  const listeners = new Set<(status: Status) => void>();
+  const statusListeners = new Set<(status: Status) => void>();
   const choice = createChoice({ onStatus, onChange: moveAll, onFinish: forget });
   let status: Status = { backend: 'idle' };
-  let settings: Settings = { options: {} };
   let isDisposed = false;
 
   const find = (id: number): Timer | undefined => table.get(id) ?? aliases.get(id);
@@ -81,13 +80,13 @@ export function createService(): Service {
 
   function onStatus(next: Status): void {
     status = next;
-    for (const listener of listeners) listener(status);
+    for (const listener of statusListeners) listener(status);
   }
 
   function forget(timer: Timer): void {
     timer.isPending = false;
     table.delete(timer);
-    if (!table.size) settings.onPending?.(false);
+    if (!table.size) service.settings.onPending?.(false);
   }
 
   function disarm(timer: Timer): void {
@@ -137,10 +136,12 @@ export function createService(): Service {
 
   const service: Service = {
     status: () => status,
-    settings: () => settings,
+    settings: { options: {} },
+    choice,
+    statusListeners,
     isDisposed: () => isDisposed,
     backendFor: (timers = globalThis) => choice.backendFor(timers),
-    wrap: (callback) => settings.options.wrapCallback?.(callback) ?? callback,
+    wrap: (callback) => service.settings.options.wrapCallback?.(callback) ?? callback,
     hold: (timer) => void held.set(timer, held.get(timer) ?? nextId()),
     release: (timer) => void held.delete(timer),
     onFinish: forget,
@@ -150,26 +151,6 @@ export function createService(): Service {
     endSince,
     everyTimer,
 
-    apply(next) {
-      const previous = settings;
-      settings = next;
-      if (next.onPending !== previous.onPending) {
-        previous.onPending?.(false);
-        next.onPending?.(table.size > 0);
-      }
-      if (next.preference === previous.preference) return;
-      choice.reset(next.preference ?? {});
-      if (!table.size && !held.size) return;
-      const refusal = choice.start(globalThis);
-      choice.moveTimers();
-      if (refusal && table.size) throw new Error(refusal);
-    },
-
-    watch(listener) {
-      listeners.add(listener);
-      return () => void listeners.delete(listener);
-    },
-
     dispose() {
       if (isDisposed) return;
       isDisposed = true;
@@ -178,7 +159,7 @@ export function createService(): Service {
     },
 
     admit(timers = globalThis) {
-      const limit = settings.options.maxTimers ?? DEFAULT_MAX_TIMERS;
+      const limit = service.settings.options.maxTimers ?? DEFAULT_MAX_TIMERS;
       if (table.size >= limit) throw new RangeError(`maxTimers (${limit}) are pending`);
       const refusal = isDisposed ? DISPOSED : choice.start(timers);
       if (refusal) throw new Error(refusal);
@@ -215,7 +196,7 @@ export function createService(): Service {
       if (timer.isPending) return;
       timer.isPending = true;
       table.add(timer);
-      if (table.size === 1) settings.onPending?.(true);
+      if (table.size === 1) service.settings.onPending?.(true);
     },
 
     clear(id) {

@@ -1,5 +1,6 @@
 import type { Backend } from '../../backends/backend.js';
 import { WALL_JUMP } from '../../common/protocol.js';
+import { watchWallClock } from './wall-watch.js';
 
 /** Something that waits for a date. */
 export interface Appointment {
@@ -49,7 +50,7 @@ export class Calendar {
       this.reviewIfMoved();
     } else {
       this.epoch = this.readEpoch();
-      this.stopListening = this.backend.onWallJump?.(() => this.review());
+      this.stopListening = watchWallClock(this.backend, () => this.review());
     }
     this.appointments.add(appointment);
   }
