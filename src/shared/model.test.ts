@@ -193,7 +193,7 @@ test('a fresh request gives every tab the write, whenever its tab goes away', as
       expect(tabs[2].got).not.toContain(version - 1);
     }
   });
-  await fc.assert(property, { seed: 7, numRuns: Number(process.env.MODEL_RUNS ?? 30) });
+  await fc.assert(property, { seed: 7, numRuns: Number(process.env.MODEL_RUNS ?? 100) });
 });
 
 test('with no fault, every tick runs, for little more than two transactions', async () => {
