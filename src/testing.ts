@@ -72,7 +72,7 @@ function createTaskWaiter(): () => Promise<void> {
   const waiting: (() => void)[] = [];
   const resume = (): void => waiting.shift()?.();
   // A port, because fake timers leave it alone.
-  const request = messageChannel(resume) ?? (() => setTimeout(resume, 0));
+  const request = messageChannel({ onLane: resume }) ?? (() => setTimeout(resume, 0));
   return () =>
     new Promise((resolve) => {
       waiting.push(resolve);

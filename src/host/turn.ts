@@ -29,6 +29,16 @@ export function markTurn(): object {
   return slots.turn;
 }
 
+/** Marks one call, without the cost of a microtask. It is for a call that is known to have a task of its own. */
+export function markCall(call: () => void): void {
+  realm<Slots>().turn = {};
+  try {
+    call();
+  } finally {
+    endTurn();
+  }
+}
+
 /** The mark of a script that is still running, or whose microtasks have yet to drain. */
 export function markedTurn(): object | undefined {
   return realm<Slots>().turn;

@@ -17,13 +17,20 @@ function immediates(): Immediates {
   return slots.immediates;
 }
 
+/** Node's own `setImmediate` has this mark, which tells it from ours and from other polyfills. */
+function hasNativeImmediate(): boolean {
+  const native: unknown = globalThis.setImmediate;
+  return typeof native === 'function' && Symbol.for('nodejs.util.promisify.custom') in native;
+}
+
+/** Remembered once it is true, because looking for globals that are missing is slow. */
+let usesMessages = false;
+
 /** On a server each task is a native one, and so stays with its request. */
 function runLater(task: () => void): void {
-  const native = globalThis.setImmediate as typeof globalThis.setImmediate | undefined;
-  // Node's own `setImmediate` has this mark, which tells it from ours and from other polyfills.
-  if (typeof native === 'function' && Symbol.for('nodejs.util.promisify.custom') in native)
-    native(task);
-  else if (isBrowser()) postTask(task);
+  usesMessages ||= isBrowser() && !hasNativeImmediate();
+  if (usesMessages) postTask(task);
+  else if (hasNativeImmediate()) globalThis.setImmediate(task);
   else hostWait(task, 0);
 }
 

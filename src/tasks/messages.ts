@@ -2,43 +2,77 @@
  * The two ways to get a task that no browser clamps or throttles: a message through a port, and a
  * message that a window posts to itself.
  *
- * An engine drains microtasks after each listener of an event that it dispatches. So each message
- * has many listeners, called lanes, and each lane can run one callback as if in a task of its own.
+ * An engine drains microtasks after each listener of an event that it dispatches. So a message can
+ * have many listeners, called lanes, and each lane runs one callback as if in a task of its own.
  */
 
-export const LANES = 64;
+export const LANES = 128;
 
-/** Called for one lane after another, from 0. It returns true if it has work for the next lane. */
-export type LaneListener = (lane: number) => boolean | void;
-
-/** Returns a function that sends one message, or nothing where the runtime lacks the ability. */
-export type MessageSource = (listener: LaneListener) => (() => void) | undefined;
-
-/** Every message is stopped at the last lane that it needs, so that no other listener hears it. */
-function createLanes(
-  listenerOf: (event: MessageEvent, lane: number) => LaneListener | undefined,
-): ((event: MessageEvent) => void)[] {
-  return Array.from({ length: LANES }, (_, lane) => (event) => {
-    const listener = listenerOf(event, lane);
-    if (!listener) return;
-    let goesOn: boolean | void = false;
-    try {
-      goesOn = listener(lane);
-    } finally {
-      if (!goesOn || lane === LANES - 1) event.stopImmediatePropagation();
-    }
-  });
+export interface Receiver {
+  /** Called for one lane after another, from 0. It returns true if it has work for the next lane. */
+  onLane(lane: number): boolean | void;
+  /** How many lanes the next message could use. */
+  backlog?(): number;
 }
 
-export const messageChannel: MessageSource = (listener) => {
+/** Returns a function that sends one message, or nothing where the runtime lacks the ability. */
+export type MessageSource = (receiver: Receiver) => (() => void) | undefined;
+
+/**
+ * Listens to a target with as many lanes as the backlog needs, since idle ones slow every message
+ * down. Each message is stopped at the last lane that it uses, so that no other listener hears it.
+ */
+function listen(
+  target: Window | MessagePort,
+  receiverOf: (event: MessageEvent) => Receiver | undefined,
+): void {
+  const lanes: EventListener[] = [];
+  /** The message that the previous lane has passed on. */
+  let passed: { event: Event; receiver: Receiver } | undefined;
+
+  function onLane(lane: number, event: Event): void {
+    const passedReceiver = event === passed?.event ? passed.receiver : undefined;
+    const receiver = lane ? passedReceiver : receiverOf(event as MessageEvent);
+    if (!receiver) return;
+    let goesOn: boolean | void = false;
+    try {
+      goesOn = receiver.onLane(lane);
+    } finally {
+      passed = goesOn && lane < lanes.length - 1 ? { event, receiver } : undefined;
+      if (!passed) {
+        event.stopImmediatePropagation();
+        resize(Math.min(receiver.backlog?.() || 1, LANES));
+      }
+    }
+  }
+
+  // Capturing listeners come before the page's ordinary ones, except in Chromium.
+  function resize(count: number): void {
+    while (lanes.length > count) {
+      target.removeEventListener('message', lanes.pop() as EventListener, true);
+    }
+    while (lanes.length < count) {
+      const listener = onLane.bind(undefined, lanes.length);
+      lanes.push(listener);
+      target.addEventListener('message', listener, true);
+    }
+  }
+
+  resize(1);
+}
+
+export const messageChannel: MessageSource = (receiver) => {
   if (typeof MessageChannel !== 'function') return undefined;
   const { port1, port2 } = new MessageChannel();
   // In Node a listening port holds the process, which is right only while a message is due.
   const port: MessagePort & { ref?(): void; unref?(): void; setMaxListeners?(most: number): void } =
     port1;
   port.setMaxListeners?.(0);
-  port.onmessage = () => port.unref?.();
-  for (const lane of createLanes(() => listener)) port.addEventListener('message', lane);
+  listen(port, () => {
+    port.unref?.();
+    return receiver;
+  });
+  port.start?.();
   port.unref?.();
   return () => {
     port.ref?.();
@@ -46,38 +80,34 @@ export const messageChannel: MessageSource = (listener) => {
   };
 };
 
-/** The listener of each window message: by its text while it is under way, and then by its event. */
-const byText = /* @__PURE__ */ new Map<unknown, LaneListener>();
-const byEvent = /* @__PURE__ */ new WeakMap<MessageEvent, LaneListener | undefined>();
-let windowLanes: ReturnType<typeof createLanes> | undefined;
+/** The receivers whose message is under way, each under a number that only this module knows. */
+const awaited = /* @__PURE__ */ new Map<unknown, Receiver>();
 /** `document.open()` removes the window's listeners, and replaces the root element. */
-let listeningRoot: unknown;
+let listeningRoot: unknown = 0;
 
-function findWindowListener(event: MessageEvent, lane: number): LaneListener | undefined {
-  if (!lane && event.source === window) {
-    byEvent.set(event, byText.get(event.data));
-    byText.delete(event.data);
-  }
-  return byEvent.get(event);
+function takeReceiver({ data, source }: MessageEvent): Receiver | undefined {
+  const receiver = source === window ? awaited.get(data) : undefined;
+  if (receiver) awaited.delete(data);
+  return receiver;
 }
 
 function listenToWindow(): void {
+  if (listeningRoot === document.documentElement) return;
   listeningRoot = document.documentElement;
-  windowLanes ??= createLanes(findWindowListener);
-  // Capturing listeners come before the page's own, except in Chromium.
-  for (const lane of windowLanes) window.addEventListener('message', lane, true);
+  listen(window, takeReceiver);
 }
 
-export const windowMessage: MessageSource = (listener) => {
+export const windowMessage: MessageSource = (receiver) => {
   // A worker's `postMessage` goes to its owner. jsdom's names no source; it has no such flag.
   if (typeof window !== 'object' || !window.postMessage || !('isSecureContext' in window)) {
     return undefined;
   }
   listenToWindow();
   return () => {
-    if (listeningRoot !== document.documentElement) listenToWindow();
-    const text = `wakeful-timers ${Math.random()}`;
-    byText.set(text, listener);
-    window.postMessage(text, '*');
+    listenToWindow();
+    // In Firefox a text would make each message a quarter slower.
+    const key = Math.random();
+    awaited.set(key, receiver);
+    window.postMessage(key, '*');
   };
 };

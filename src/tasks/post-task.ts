@@ -1,6 +1,6 @@
 import { isPortFast } from '../host/platform.js';
 import { hostWait } from '../host/timers.js';
-import { afterScript, markedTurn, markTurn } from '../host/turn.js';
+import { afterScript, markCall, markedTurn, markTurn } from '../host/turn.js';
 import { messageChannel, windowMessage, type MessageSource } from './messages.js';
 import { createTaskList } from './task-list.js';
 import { watchMessages } from './watch.js';
@@ -14,7 +14,7 @@ export type PostTask = (task: () => void) => void;
 /** Runs tasks in the lanes of messages. Returns nothing where the runtime has none of the sources. */
 export function createPostTask(sources: MessageSource[]): PostTask | undefined {
   const tasks = createTaskList();
-  const send = watchMessages(sources, runLane);
+  const send = watchMessages(sources, { onLane: runLane, backlog: () => tasks.size });
   /** How many tasks this message may still run. Those posted meanwhile wait for the next. */
   let allowance = 0;
   let budgetEnd = 0;
@@ -31,17 +31,24 @@ export function createPostTask(sources: MessageSource[]): PostTask | undefined {
       void afterScript(requestMessage);
       return false;
     }
-    if (!lane) {
+    if (lane) {
+      markCall(runNext);
+    } else {
       allowance = tasks.size;
       budgetEnd = allowance > 1 ? Date.now() + TIME_BUDGET : 0;
+      // If the next lane finds this mark, microtasks do not drain between lanes, as under Zone.js.
+      markTurn();
+      runNext();
     }
+    return allowance > 0 && Date.now() < budgetEnd;
+  }
+
+  function runNext(): void {
     const task = tasks.shift();
     allowance--;
-    markTurn();
     // All is in order before the call, so that a throw can go straight to the runtime.
     requestMessage();
     task?.();
-    return allowance > 0 && Date.now() < budgetEnd;
   }
 
   function post(task: () => void): void {

@@ -32,6 +32,7 @@ async function loadInPage(fate) {
     };
     const target = {
       addEventListener: (_, listener) => listeners.add(listener),
+      removeEventListener: (_, listener) => listeners.delete(listener),
       send: (event) => fate(target).forEach((delay) => fake.setTimeout(dispatch(event), delay)),
       kind,
     };

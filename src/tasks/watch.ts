@@ -1,6 +1,6 @@
 import { hostWait } from '../host/timers.js';
 import { outsideZones } from '../host/zone.js';
-import type { LaneListener, MessageSource } from './messages.js';
+import type { MessageSource, Receiver } from './messages.js';
 
 const LOOK_PERIOD = 20;
 /** After this many lost messages in a row, the next source is tried. */
@@ -20,7 +20,7 @@ const MOST_LOSSES = 3;
  */
 export function watchMessages(
   sources: MessageSource[],
-  listener: LaneListener,
+  receiver: Receiver,
 ): (() => void) | undefined {
   let state: 'idle' | 'sent' | 'late' = 'idle';
   let losses = 0;
@@ -30,14 +30,14 @@ export function watchMessages(
   /** Opens the first source that the runtime has, which then goes to the back of the line. */
   function openNext(): (() => void) | undefined {
     for (const source of sources) {
-      const opened = source(onMessage);
+      const opened = source({ ...receiver, onLane });
       sources = [...sources.slice(1), source];
       if (opened) return opened;
     }
     return undefined;
   }
 
-  function onMessage(lane: number): boolean | void {
+  function onLane(lane: number): boolean | void {
     if (!lane) {
       losses = 0;
       // A native timer has stood in for this message.
@@ -49,7 +49,7 @@ export function watchMessages(
 
   function deliver(lane: number): boolean | void {
     try {
-      return listener(lane);
+      return receiver.onLane(lane);
     } finally {
       // A chain of messages keeps one timer, which costs less than a new one for each.
       if (state === 'idle') {

@@ -140,7 +140,7 @@ export const scenarios = {
     addEventListener('message', listener);
     await onWorker();
     postMessage('own', '*');
-    for (const count of [1, 64, 200]) {
+    for (const count of [1, 128, 300, 2]) {
       for (const set of [setImmediate, setTimeout])
         await Promise.all(Array.from({ length: count }, () => new Promise((done) => set(done))));
     }
