@@ -56,8 +56,8 @@ function createProbed() {
 }
 
 test.each([
-  [20, 'timeout', 20, ['timeout 20']],
-  [20 + 1e-9, 'timeout', 20, ['timeout 20']],
+  [20, 'timeout', 20, ['timeout 19', 'sleep 0.25', 'sleep 0.75']],
+  [20 + 1e-9, 'tick', 20, ['timeout 20']],
   [19.7, 'timeout', 19.7, ['timeout 19', 'sleep 0.7']],
   [19.05, 'timeout', 19.1, ['timeout 19', 'sleep 0.1']],
   [19.7, 'tick', 20, ['timeout 20']],
@@ -69,14 +69,14 @@ test.each([
     3.5,
     [...Array(3).fill(['post', 'sleep 0.25', 'sleep 0.75']).flat(), 'post', 'sleep 0.5'],
   ],
-  [2 ** 31 + 99, 'timeout', 2 ** 31 + 99, [`timeout ${2 ** 31 - 1}`, 'timeout 100']],
+  [2 ** 31 + 99, 'tick', 2 ** 31 + 99, [`timeout ${2 ** 31 - 1}`, 'timeout 100']],
 ])('a wait of %d ms for a %s takes %d ms', (delay, purpose, elapsed, steps) => {
   expect([waitOut(createProbed(), delay, purpose), log]).toEqual([elapsed, steps]);
 });
 
 test('until a probe shows that timeouts are not throttled, it blocks in slices', () => {
   expect(waitOut(createWakeSource(), 20)).toBe(20);
-  expect(log.filter((step) => step.startsWith('timeout'))).toEqual(['timeout 4', 'timeout 13']);
+  expect(log.filter((step) => step.startsWith('timeout'))).toEqual(['timeout 4', 'timeout 12']);
   expect(log.slice(0, 3)).toEqual(['timeout 4', 'post', 'sleep 2.25']);
 });
 
@@ -88,7 +88,7 @@ test('after one throttled timeout it is on time again, and it goes back when the
   expect([waitOut(wait, 1000, 'wall check'), log]).toEqual([1000, ['timeout 1000']]);
   throttle = 0;
   waitOut(wait, 10);
-  expect([waitOut(wait, 10), log]).toEqual([10, ['timeout 10']]);
+  expect([waitOut(wait, 10, 'tick'), log]).toEqual([10, ['timeout 10']]);
 });
 
 test('a wait that is cancelled does not wake, and waits in one turn share a message', () => {
@@ -97,7 +97,7 @@ test('a wait that is cancelled does not wake, and waits in one turn share a mess
   log = [];
   for (const delay of [1, 2, 50]) wait(wake, delay, 'timeout')();
   clock.runAll();
-  expect([wake.mock.calls, log]).toEqual([[], ['post', 'timeout 50']]);
+  expect([wake.mock.calls, log]).toEqual([[], ['post', 'timeout 49']]);
 });
 
 test('with no shared memory, a short timeout is set from a message, and so is not clamped', () => {

@@ -68,8 +68,9 @@ export function createWakeSource(): WakeSource {
     if (!sleep || purpose === 'wall check') return 0;
     if (isThrottled) return THROTTLED_LEAD;
     const overshoot = Math.ceil(delay - ROUNDING) - delay;
-    // Where clocks step by 1 ms the delay is whole, and a sleep to our clock's step could end early.
-    return overshoot <= (purpose === 'tick' ? TICK_SLACK : ROUNDING) ? -overshoot - LEAD : LEAD;
+    // A whole delay gets a lead too. Where the clock steps by 1 ms, part of this step has gone, and
+    // only a sleep can end just as the clock reaches the deadline.
+    return purpose === 'tick' && overshoot <= TICK_SLACK ? -overshoot - LEAD : LEAD;
   }
 
   return (wake, delay, purpose) => {
