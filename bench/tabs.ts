@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../scripts/browsers/devtools.js';
 import type { Engine } from '../scripts/browsers/find.js';
 import { openTabs, type Tab } from '../scripts/browsers/tab.js';
-import { HIDDEN, SETTLING, TIMEKEEPING, type Case } from './case.js';
+import { HIDDEN, SETTLING, TIMEKEEPING, WARM_UP, type Case } from './case.js';
 import { watchCpu } from './cpu.js';
 import type { Contender, Seen } from './page/tabs.js';
 import { printTarget } from './report.js';
@@ -35,7 +35,7 @@ async function join(tabs: Tab[], contender: Contender, period: number): Promise<
   await Promise.all(tabs.map((tab) => tab.reload()));
   const name = String(Math.random());
   await Promise.all(tabs.map((tab) => tab.call(PAGE, 'join', contender, name, period)));
-  await sleep(3000);
+  await sleep(WARM_UP);
   await takeFrom(tabs);
 }
 
