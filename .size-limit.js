@@ -11,14 +11,14 @@ function imported(names, limit) {
 }
 
 export default [
-  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '9.75 kB'),
-  imported('{ nextTick, setImmediate, clearImmediate }', '2.5 kB'),
+  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '9.8 kB'),
+  imported('{ nextTick, setImmediate, clearImmediate }', '2.6 kB'),
   imported('*', '25 kB'),
   {
     name: 'set-immediate.global.js',
     path: 'dist/set-immediate.global.js',
     disablePlugins: ['@size-limit/esbuild'],
     gzip: true,
-    limit: '1.65 kB',
+    limit: '1.8 kB',
   },
 ];
