@@ -1,10 +1,16 @@
 import { playwright } from '@vitest/browser-playwright';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import type { TestCase } from 'vitest/node';
 import { findBrowser } from './scripts/browsers/find.js';
 import { WORKER_SOURCE_ID, workerSourceModule } from './scripts/worker-source.js';
 
 const source = fileURLToPath(new URL('src', import.meta.url));
+
+function nameIfSkippedForHistory(test: TestCase): void {
+  if (test.result().state === 'skipped' && test.fullName.includes('(needs git history)'))
+    console.log(`Skipped, because it needs a full git clone: ${test.fullName}`);
+}
 
 // Serves the demo and runs Vitest, both on the source. tsup builds the package.
 export default defineConfig({
@@ -24,6 +30,7 @@ export default defineConfig({
   server: { host: '127.0.0.1' },
   test: {
     testTimeout: 60_000,
+    reporters: ['default', { onTestCaseResult: nameIfSkippedForHistory }],
     onConsoleLog: (log) => !log.includes('expected by the test'),
     projects: [
       { extends: true, test: { name: 'unit', include: ['{src,worker}/**/*.test.ts'] } },
