@@ -82,7 +82,8 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
    */
   function isRequested(): boolean {
     return (
-      requested?.setTimeout === setTimeout &&
+      !!requested &&
+      requested.setTimeout === globalThis.setTimeout &&
       requested.queueMicrotask === globalThis.queueMicrotask &&
       (requested.turn === markedTurn() || typeof provider === 'function')
     );
@@ -90,7 +91,8 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
 
   function requestDrain(): void {
     if (isDraining || held || !tasks.size || isRequested()) return;
-    requested = { setTimeout, queueMicrotask: globalThis.queueMicrotask, turn: markTurn() };
+    const { setTimeout, queueMicrotask } = globalThis;
+    requested = { setTimeout, queueMicrotask, turn: markTurn() };
     try {
       request();
     } catch (error) {
