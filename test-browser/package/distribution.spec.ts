@@ -16,6 +16,13 @@ test.beforeAll(({ consumer }) => {
 
 const read = (path) => readFileSync(join(installed, path), 'utf8');
 
+// Vite's build sets this for the whole process, and npm would then leave out later tests' dev dependencies.
+const { NODE_ENV } = process.env;
+test.afterEach(() => {
+  if (NODE_ENV === undefined) delete process.env.NODE_ENV;
+  else process.env.NODE_ENV = NODE_ENV;
+});
+
 test('wakeful-timers/auto installs before the next import, in Node and after tree shaking', async () => {
   writeFiles(folder, {
     'native.js': 'export const native = setTimeout;',

@@ -115,7 +115,8 @@ export const scenarios = {
     };
     track(URL, 'createObjectURL', (url) => open.add(url));
     track(URL, 'revokeObjectURL', (_, url) => open.delete(url));
-    track(MessagePort.prototype, 'postMessage', (_, __, port) => open.add(port));
+    // A batch is a Float64Array. The page's one port for tasks belongs to no service.
+    track(MessagePort.prototype, 'postMessage', (_, data, port) => data.buffer && open.add(port));
     track(MessagePort.prototype, 'close', (_, __, port) => open.delete(port));
     for (let n = 0; n < 100; n++) {
       const timers = createTimers({ keepAwake: true });
