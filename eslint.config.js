@@ -8,7 +8,7 @@ function layer(files, ...above) {
   const patterns = [{ group: above, message: 'Imports point one way; see docs/architecture.md.' }];
   return {
     files,
-    ignores: ['**/*.test.ts', '**/*.fixture.ts'],
+    ignores: ['**/*.test.ts'],
     rules: { 'no-restricted-imports': ['error', { patterns }] },
   };
 }
@@ -20,7 +20,7 @@ export default defineConfig(
   { languageOptions: { globals: { ...globals.browser, ...globals.node } } },
   {
     files: ['src/**/*.ts', 'worker/**/*.ts'],
-    ignores: ['**/*.test.ts', '**/*.fixture.ts'],
+    ignores: ['**/*.test.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -33,7 +33,7 @@ export default defineConfig({
     reporters: ['default', { onTestCaseResult: nameIfSkippedForHistory }],
     onConsoleLog: (log) => !log.includes('expected by the test'),
     projects: [
-      { extends: true, test: { name: 'unit', include: ['{src,worker}/**/*.test.ts'] } },
+      { extends: true, test: { name: 'unit', include: ['{src,worker,test/model}/**/*.test.ts'] } },
       {
         extends: true,
         optimizeDeps: { include: ['chai', 'comlink', 'eventemitter3'] },

@@ -5,7 +5,7 @@ import config from '../vite.config.js';
 export default defineConfig({
   ...config,
   test: {
-    include: ['{src,src/timers/**,src/service,src/backends,worker}/*.test.ts'],
+    include: ['{src,src/timers/**,src/service,src/backends,worker,test/model}/*.test.ts'],
     exclude: ['**/jsdom.test.ts'],
     testTimeout: 20_000,
   },

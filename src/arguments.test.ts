@@ -4,7 +4,7 @@ import moment from 'moment';
 import { runInNewContext } from 'node:vm';
 import { Temporal } from 'temporal-polyfill';
 import { expect, test } from 'vitest';
-import { clock, log, note, START_DATE, useVirtualClock } from './clock.fixture.js';
+import { clock, log, note, START_DATE, useVirtualClock } from '../test/fixtures/clock.js';
 import { countdown, interval, setTimeoutAt } from './index.js';
 import { createVirtualClock } from './testing.js';
 

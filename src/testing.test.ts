@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { clock, fail, log, note, START_DATE, useVirtualClock } from './clock.fixture.js';
+import { clock, fail, log, note, START_DATE, useVirtualClock } from '../test/fixtures/clock.js';
 import { debounce, setInterval, setTimeout, setTimeoutAt, sleep } from './index.js';
 
 useVirtualClock();

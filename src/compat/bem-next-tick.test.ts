@@ -1,5 +1,5 @@
 import nextTick from './bem-next-tick.js';
-import { advance, boom, contract, log } from './contract.fixture.js';
+import { advance, boom, contract, log } from '../../test/fixtures/contract.js';
 
 const { ours } = contract(nextTick);
 

@@ -1,7 +1,7 @@
 import { vi } from 'vitest';
 import briskit from './briskit.js';
 import stack from './briskit/stack.js';
-import { advance, attempt, boom, contract, log } from './contract.fixture.js';
+import { advance, attempt, boom, contract, log } from '../../test/fixtures/contract.js';
 
 const { ours } = contract(briskit);
 

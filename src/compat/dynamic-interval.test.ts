@@ -1,4 +1,12 @@
-import { advance, at, attempt, boom, contract, log, requireFresh } from './contract.fixture.js';
+import {
+  advance,
+  at,
+  attempt,
+  boom,
+  contract,
+  log,
+  requireFresh,
+} from '../../test/fixtures/contract.js';
 import * as entry from './dynamic-interval.js';
 
 const { both, ours } = contract(entry, () => requireFresh('dynamic-interval'));

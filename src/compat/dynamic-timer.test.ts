@@ -1,4 +1,4 @@
-import { advance, at, contract, log, requireFresh } from './contract.fixture.js';
+import { advance, at, contract, log, requireFresh } from '../../test/fixtures/contract.js';
 import dynamicTimer from './dynamic-timer.js';
 
 const { both, ours } = contract(dynamicTimer, () => requireFresh('dynamic-timer'));

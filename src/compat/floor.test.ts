@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { clock, useVirtualClock } from '../clock.fixture.js';
+import { clock, useVirtualClock } from '../../test/fixtures/clock.js';
 import { setDynterval } from './dynamic-interval.js';
 import DynamicTimer from './dynamic-timer.js';
 import { setDynamicInterval } from './jasonpollman-dynamic-interval.js';

@@ -9,7 +9,7 @@ import {
   log,
   MAX,
   requireFresh,
-} from './contract.fixture.js';
+} from '../../test/fixtures/contract.js';
 import guardTimeout from './guard-timeout.js';
 
 const { both, ours } = contract(guardTimeout, () => requireFresh('guard-timeout'));

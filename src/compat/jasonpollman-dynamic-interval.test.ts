@@ -1,4 +1,12 @@
-import { advance, at, boom, contract, log, MAX, requireFresh } from './contract.fixture.js';
+import {
+  advance,
+  at,
+  boom,
+  contract,
+  log,
+  MAX,
+  requireFresh,
+} from '../../test/fixtures/contract.js';
 import * as entry from './jasonpollman-dynamic-interval.js';
 
 const { both, ours } = contract(entry, () => requireFresh('@jasonpollman/dynamic-interval'));

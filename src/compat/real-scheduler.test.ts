@@ -1,4 +1,4 @@
-import { advance, at, attempt, boom, contract, log, stall } from './contract.fixture.js';
+import { advance, at, attempt, boom, contract, log, stall } from '../../test/fixtures/contract.js';
 import RealScheduler from './real-scheduler.js';
 
 const { ours } = contract(RealScheduler);

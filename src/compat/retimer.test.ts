@@ -1,4 +1,4 @@
-import { advance, at, attempt, contract, log, requireFresh } from './contract.fixture.js';
+import { advance, at, attempt, contract, log, requireFresh } from '../../test/fixtures/contract.js';
 import retimer from './retimer.js';
 
 const { both, ours } = contract(retimer, () => requireFresh('retimer'));

@@ -1,5 +1,14 @@
 import { vi } from 'vitest';
-import { advance, at, boom, contract, log, MAX, requireFresh, START } from './contract.fixture.js';
+import {
+  advance,
+  at,
+  boom,
+  contract,
+  log,
+  MAX,
+  requireFresh,
+  START,
+} from '../../test/fixtures/contract.js';
 import safeTimers from './safe-timers.js';
 
 const { both, ours } = contract(safeTimers, () => requireFresh('safe-timers'));

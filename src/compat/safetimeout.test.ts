@@ -1,4 +1,12 @@
-import { advance, at, boom, contract, log, MAX, requireFresh } from './contract.fixture.js';
+import {
+  advance,
+  at,
+  boom,
+  contract,
+  log,
+  MAX,
+  requireFresh,
+} from '../../test/fixtures/contract.js';
 import safetimeout from './safetimeout.js';
 
 const { both, ours } = contract(safetimeout, () => requireFresh('safetimeout'));

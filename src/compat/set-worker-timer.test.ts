@@ -1,5 +1,5 @@
 import { vi } from 'vitest';
-import { advance, at, boom, contract, log } from './contract.fixture.js';
+import { advance, at, boom, contract, log } from '../../test/fixtures/contract.js';
 import * as entry from './set-worker-timer.js';
 
 const { ours } = contract(entry);

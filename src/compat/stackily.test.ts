@@ -1,4 +1,4 @@
-import { advance, at, attempt, boom, contract, log } from './contract.fixture.js';
+import { advance, at, attempt, boom, contract, log } from '../../test/fixtures/contract.js';
 import Stackily from './stackily.js';
 
 const { ours } = contract(Stackily);

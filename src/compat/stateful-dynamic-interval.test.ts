@@ -1,4 +1,4 @@
-import { advance, at, attempt, contract, log, requireFresh } from './contract.fixture.js';
+import { advance, at, attempt, contract, log, requireFresh } from '../../test/fixtures/contract.js';
 import * as entry from './stateful-dynamic-interval.js';
 
 const { both, ours } = contract(entry, () => requireFresh('stateful-dynamic-interval'));

@@ -1,5 +1,13 @@
 import { vi } from 'vitest';
-import { advance, attempt, boom, contract, log, stall, START } from './contract.fixture.js';
+import {
+  advance,
+  attempt,
+  boom,
+  contract,
+  log,
+  stall,
+  START,
+} from '../../test/fixtures/contract.js';
 import * as entry from './ticker.js';
 
 const { both, ours } = contract(entry, () => import('@marianmeres/ticker'));

@@ -8,7 +8,7 @@ import {
   log,
   MAX,
   requireFresh,
-} from './contract.fixture.js';
+} from '../../test/fixtures/contract.js';
 
 const entries = import.meta.glob('./timers-ext/**/*.ts', { eager: true, import: 'default' });
 

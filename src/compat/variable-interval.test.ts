@@ -1,4 +1,4 @@
-import { advance, at, boom, contract, log } from './contract.fixture.js';
+import { advance, at, boom, contract, log } from '../../test/fixtures/contract.js';
 import entry, { clearVariableInterval, setVariableInterval } from './variable-interval.js';
 
 const { ours } = contract(entry);

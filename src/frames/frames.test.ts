@@ -1,5 +1,5 @@
 import { beforeEach, expect, test, vi } from 'vitest';
-import { clock, fail, log, useVirtualClock } from '../clock.fixture.js';
+import { clock, fail, log, useVirtualClock } from '../../test/fixtures/clock.js';
 import { cancelAnimationFrame, requestAnimationFrame } from '../frames.js';
 import { install } from '../install.js';
 

@@ -2,7 +2,7 @@ import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { sharedInterval, sharedTimeout } from '../shared.js';
 import FORMAT_1 from './format-1.json';
 import { DAY, isAbandoned } from './format.js';
-import { createBrowser, START_DATE } from './tabs.fixture.js';
+import { createBrowser, START_DATE } from '../../test/fixtures/tabs.js';
 
 let browser, clock, store, advance, log, errors;
 const note = (label) => () => void log.push(`${label}@${clock.now()}`);

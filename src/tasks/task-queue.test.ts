@@ -3,7 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
-import { fail } from '../clock.fixture.js';
+import { fail } from '../../test/fixtures/clock.js';
 import { createTaskQueue, nextTick } from './task-queue.js';
 
 test('held tasks wait for release(), or for flush(), which leaves the hold on', async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { clock, log, note, START_DATE, useVirtualClock } from '../clock.fixture.js';
+import { clock, log, note, START_DATE, useVirtualClock } from '../../test/fixtures/clock.js';
 import {
   clearInterval,
   clearTimeout,

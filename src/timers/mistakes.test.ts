@@ -2,7 +2,7 @@ import dayjs from 'dayjs';
 import { DateTime, Duration } from 'luxon';
 import moment from 'moment';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { START_DATE } from '../clock.fixture.js';
+import { START_DATE } from '../../test/fixtures/clock.js';
 import { createVirtualClock } from '../testing.js';
 
 let clock;

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { status } from '../../index.js';
 import { idleTimeout } from '../../shared.js';
-import { createBrowser, START_DATE } from '../tabs.fixture.js';
+import { createBrowser, START_DATE } from '../../../test/fixtures/tabs.js';
 import { joinIdleTimeout } from './idle-timeout.js';
 
 const DELAY = 60_000;

@@ -2,7 +2,14 @@ import FakeTimers from '@sinonjs/fake-timers';
 import { Cron } from 'croner';
 import { Cron as Cron10 } from 'croner10';
 import { describe, expect, test } from 'vitest';
-import { clock, fail, log, START_DATE, uncaught, useVirtualClock } from '../../clock.fixture.js';
+import {
+  clock,
+  fail,
+  log,
+  START_DATE,
+  uncaught,
+  useVirtualClock,
+} from '../../../test/fixtures/clock.js';
 import { aligned, createTimers, group, interval, setTimeoutAt, sleep } from '../../index.js';
 
 useVirtualClock();

@@ -7,7 +7,7 @@ import {
   START_DATE,
   uncaught,
   useVirtualClock,
-} from '../../clock.fixture.js';
+} from '../../../test/fixtures/clock.js';
 import { countdown, group } from '../../index.js';
 
 useVirtualClock();

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
-import { clock, log, note, START_DATE, useVirtualClock } from '../../clock.fixture.js';
+import { clock, log, note, START_DATE, useVirtualClock } from '../../../test/fixtures/clock.js';
 import * as api from '../../index.js';
 import { createVirtualClock } from '../../testing.js';
 

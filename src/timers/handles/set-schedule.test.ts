@@ -1,6 +1,6 @@
 import { Cron } from 'croner';
 import { describe, expect, test } from 'vitest';
-import { clock, fail, log, note, uncaught, useVirtualClock } from '../../clock.fixture.js';
+import { clock, fail, log, note, uncaught, useVirtualClock } from '../../../test/fixtures/clock.js';
 import { aligned, interval, sleep } from '../../index.js';
 
 useVirtualClock();

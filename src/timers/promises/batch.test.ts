@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { clock, fail, log, note, uncaught, useVirtualClock } from '../../clock.fixture.js';
+import { clock, fail, log, note, uncaught, useVirtualClock } from '../../../test/fixtures/clock.js';
 import { batch, sleep } from '../../index.js';
 
 useVirtualClock();

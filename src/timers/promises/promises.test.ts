@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { expect, test } from 'vitest';
-import { clock, fail, log, note, useVirtualClock } from '../../clock.fixture.js';
+import { clock, fail, log, note, useVirtualClock } from '../../../test/fixtures/clock.js';
 import { sleep, withTimeout } from '../../index.js';
 
 useVirtualClock();

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { clock, log, note, useVirtualClock } from '../../clock.fixture.js';
+import { clock, log, note, useVirtualClock } from '../../../test/fixtures/clock.js';
 import { debounce, throttle } from '../../index.js';
 
 useVirtualClock();

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { describe, expect, test, vi } from 'vitest';
 import { countdown, createTimers, group, serverClock as createServerClock } from '../../index.js';
-import { HOUR, MINUTE, useServer } from './server-clock.fixture.js';
+import { HOUR, MINUTE, useServer } from '../../../test/fixtures/server.js';
 
 const server = useServer();
 const OFFLINE = new Error('offline');

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { serverClock } from '../../index.js';
-import { HOUR, MINUTE, useServer } from './server-clock.fixture.js';
+import { HOUR, MINUTE, useServer } from '../../../test/fixtures/server.js';
 
 const server = useServer();
 const OFFLINE = new Error('offline');

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { buildReleased } from '../../../../scripts/released.js';
-import * as main from '../../../index.js';
-import * as testing from '../../../testing.js';
+import { buildReleased } from '../../scripts/released.js';
+import * as main from '../../src/index.js';
+import * as testing from '../../src/testing.js';
 import {
   CONTROLS,
   DISTURBANCES,
@@ -13,8 +13,8 @@ import {
   PLACES,
   play,
   scripts,
-} from './script.fixture.js';
-import { createModelWorld, createRealWorld } from './worlds.fixture.js';
+} from './script.js';
+import { createModelWorld, createRealWorld } from './worlds.js';
 
 const RULES = ['rate skip', 'rate burst', 'delay skip', 'delay burst'];
 const STATES = ['idle', 'running', 'paused', 'finished', 'cleared'];

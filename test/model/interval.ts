@@ -2,7 +2,7 @@
  * The reference model of `interval`. The comments quote the headings of docs/handles.md that each
  * part follows. It tells the kinds of schedule apart wherever the page does, and is not efficient.
  */
-import { createTimer, isActive } from './handles.fixture.js';
+import { createTimer, isActive } from './handles.js';
 
 const END = Symbol('end');
 

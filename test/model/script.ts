@@ -1,6 +1,6 @@
 /** Random scripts for an interval, a timeout and two groups, and the player that acts them out. */
 import fc from 'fast-check';
-import { START } from './worlds.fixture.js';
+import { START } from './worlds.js';
 
 export const KINDS = ['period', 'array', 'generator', 'function', 'async function', 'dates'];
 export const PLACES = ['outside', 'callback', 'subscriber', 'loop body', 'async work', 'schedule'];

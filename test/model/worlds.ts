@@ -2,8 +2,8 @@
  * A script is played in two worlds: the library's and the reference model's. In both, `pass` lets
  * time go by without running anything, and `runWhatIsDue` runs the timeout and then the interval.
  */
-import { createGroup, createTimeout } from './handles.fixture.js';
-import { createInterval } from './interval.fixture.js';
+import { createGroup, createTimeout } from './handles.js';
+import { createInterval } from './interval.js';
 
 export const START = Date.UTC(2030, 0, 1);
 
