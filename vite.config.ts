@@ -36,6 +36,15 @@ export default defineConfig({
       { extends: true, test: { name: 'unit', include: ['{src,worker,test/model}/**/*.test.ts'] } },
       {
         extends: true,
+        test: {
+          name: 'comparisons',
+          include: ['test/comparisons/*.test.ts'],
+          globalSetup: 'test/comparisons/run.ts',
+          fileParallelism: false,
+        },
+      },
+      {
+        extends: true,
         optimizeDeps: { include: ['chai', 'comlink', 'eventemitter3'] },
         test: {
           name: 'browser',

@@ -1,22 +1,20 @@
 import { buildSync } from 'esbuild';
 import { execSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 
 /** The released commits, and their entries. Copies of them may share a page or an origin with ours. */
 const RELEASES = {
   '28d0656': ['index', 'install'],
   '272a0c0': ['index', 'install', 'shared', 'testing'],
+  d0aa133: ['index', 'install', 'shared', 'testing'],
 };
 
 function isInHistory(commit: string): boolean {
   return spawnSync('git', ['cat-file', '-e', `${commit}^{commit}`]).status === 0;
 }
 
-function build(commit: string, entries: string[]): void {
-  const folder = `.cache/released/${commit}`;
-  if (existsSync(`${folder}/index.js`)) return;
-  mkdirSync(folder, { recursive: true });
-  execSync(`git archive ${commit} src worker | tar -x -C ${folder}`);
+/** Bundles the `src` and `worker` that are in the folder, as `index.js` and `worker.js`. */
+function bundle(folder: string, entries: string[]): void {
   const common = { bundle: true, minify: true, target: 'es2021', tsconfigRaw: {} };
   buildSync({
     ...common,
@@ -35,6 +33,22 @@ function build(commit: string, entries: string[]): void {
     format: 'esm',
     outfile: `${folder}/index.js`,
   });
+}
+
+function build(commit: string, entries: string[]): void {
+  const folder = `.cache/released/${commit}`;
+  if (existsSync(`${folder}/index.js`)) return;
+  mkdirSync(folder, { recursive: true });
+  execSync(`git archive ${commit} src worker | tar -x -C ${folder}`);
+  bundle(folder, entries);
+}
+
+/** Builds the working tree in the same way as a release, in `.cache/released/current/`. */
+export function buildCurrent(): void {
+  const folder = '.cache/released/current';
+  rmSync(folder, { recursive: true, force: true });
+  for (const part of ['src', 'worker']) cpSync(part, `${folder}/${part}`, { recursive: true });
+  bundle(folder, RELEASES.d0aa133);
 }
 
 /**
