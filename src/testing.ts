@@ -33,7 +33,10 @@ export interface VirtualClockOptions {
  * that ran it throws that error after the other callbacks have run.
  */
 export interface VirtualClock extends Clock {
-  /** Makes the package's timer functions use this clock. For `createTimers`, pass `{ clock }` instead. */
+  /**
+   * Makes the package's timer functions use this clock. Real timers that are already pending stay in
+   * real time. For `createTimers`, pass `{ clock }` instead.
+   */
   install(): void;
   /** Cancels everything that was started since `install()`, and restores the previous clock. */
   uninstall(): void;
@@ -172,9 +175,11 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
     install() {
       if (undoInstall) return;
       const service = defaultService();
-      const previous = service.settings.options.clock;
+      const { clock: previous, backend } = service.settings.options;
       const lastOldId = nextId();
-      configureService(service, { clock });
+      // The worker stops, so the real timers that are pending go to native timers, and stay there.
+      configureService(service, { backend: 'native' });
+      configureService(service, { backend, clock: installedClock });
       undoInstall = () => {
         service.endSince(lastOldId);
         configureService(service, { clock: previous });
@@ -203,5 +208,6 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
       jump(toTime(to, 'date') - clock.wallNow());
     },
   };
+  const installedClock = Object.assign(Object.create(clock) as Clock, { leavesRealTimers: true });
   return clock;
 }

@@ -20,7 +20,7 @@ export interface Timer extends HeapNode {
   /** The backend that it waits on, and on whose clock its deadline is. */
   backend: Backend;
   isPending: boolean;
-  /** The host backend's: what its clock's `set` returned. */
+  /** The host backend's: what its clock needs to clear the host timer. */
   hostTimer: unknown;
   /** The broker's: a later deadline, which takes effect when `deadline` comes. */
   postponedTo: number | undefined;
@@ -37,20 +37,32 @@ export interface BackendClock {
   isClockNoise?(difference: number): boolean;
   /** Calls back when the wall clock jumps, until the returned function is called. */
   onWallJump?(listener: () => void): () => void;
-  /** Sets a native timer. A backend has this if its watch on the wall clock can die with a worker. */
-  waitOnPage?(callback: () => void, delay: number): () => void;
+  /** Sets a plain timer on this clock, which is in no table. Returns a function that cancels it. */
+  wait(callback: () => void, delay: number): () => void;
+  /**
+   * Identifies the clock, or is `undefined` for real time. A time or a wait means something only on
+   * the timeline where it began. A fake clock that is reset begins a new one.
+   */
+  readonly timeline?: object;
   /** Nothing slows its timers down, not even a long chain of zero delays. */
   readonly isUnthrottled?: boolean;
-  /** A timer here carries the context in which it was armed, so no other timer may re-arm it. */
+  /** A timer here carries the context in which it was armed, so it must be re-armed in that context. */
   readonly keepsContext?: boolean;
   /** Its time is a test's, which a timer never leaves, and which may run far in one call. */
   readonly isSimulated?: boolean;
+  /** A test may drop its timers with no sign, as when Jasmine's clock is installed again. */
+  readonly mayLoseTimers?: boolean;
+  /** It is a test's virtual clock, to which real timers do not move. */
+  readonly leavesRealTimers?: boolean;
 }
 
 /** What timers wait on: the worker, or host timers. It re-arms a timer that has a period. */
 export interface Backend extends BackendClock {
-  /** Sets or moves the timer's deadline. `now` is the reading from which that was worked out. */
-  arm(timer: Timer, deadline: number, now: number): void;
+  /**
+   * Sets or moves the timer's deadline. `now` is the reading from which that was worked out.
+   * `isRest` says that the wait is what is left of a delay, and not a delay that the user gave.
+   */
+  arm(timer: Timer, deadline: number, now: number, isRest?: boolean): void;
   /** Afterwards `timer.deadline` is the one that was last asked for. */
   disarm(timer: Timer): void;
 }

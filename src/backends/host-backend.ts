@@ -12,9 +12,14 @@ export type Wake = (this: Timer, repeatsIn?: number) => void;
 
 /** A clock with timers of its own: Node's, a browser's, a fake clock's, or a user's `Clock`. */
 export interface HostClock extends BackendClock {
-  /** Sets a host timer for the timer's deadline. If it ends too soon, the backend sets another. */
-  set(timer: Timer, now: number, wake: Wake): unknown;
+  /**
+   * Sets a host timer for the timer's deadline, and puts it in `timer.hostTimer`. If it ends too
+   * soon, the backend sets another. `now` and `isRest` are as for `Backend.arm`.
+   */
+  set(timer: Timer, now: number, wake: Wake, isRest?: boolean): void;
   clear(hostTimer: unknown): void;
+  /** A host timer was this early. The clock may wait in place, to spare it a second one. */
+  waitOut?(earliness: number): void;
 }
 
 /**
@@ -25,13 +30,21 @@ export function createHostBackend(clock: HostClock, onFinish: OnFinish): Backend
   const wake: Wake = function (repeatsIn) {
     if (!repeatsIn) this.hostTimer = undefined;
     const { backend, deadline, callback } = this;
-    const now = backend.now();
+    let now = backend.now();
+    if (now < deadline && clock.waitOut) {
+      clock.waitOut(deadline - now);
+      now = backend.now();
+    }
     // Fake clocks drop the fraction of a delay, and a test expects the same of our timers.
     const isEarly = backend.isSimulated ? now <= deadline - 1 : now < deadline;
-    if (isEarly) return arm(this, deadline, now);
+    if (isEarly) return backend.arm(this, deadline, now, true);
     // All is in order before the call, so that a throw can go straight to the host.
-    if (this.period) repeat(this, now, repeatsIn);
-    else onFinish(this);
+    if (this.period) {
+      repeat(this, now, repeatsIn);
+    } else {
+      disarm(this);
+      onFinish(this);
+    }
     callback();
   };
 
@@ -39,7 +52,7 @@ export function createHostBackend(clock: HostClock, onFinish: OnFinish): Backend
   function repeat(timer: Timer, now: number, repeatsIn?: number): void {
     const next = deadlineAfterTick(timer, now);
     if (timer.backend.isSimulated && repeatsIn === wholeDelay(next - now)) timer.deadline = next;
-    else arm(timer, next, now);
+    else timer.backend.arm(timer, next, now, true);
   }
 
   function disarm(timer: Timer): void {
@@ -47,10 +60,10 @@ export function createHostBackend(clock: HostClock, onFinish: OnFinish): Backend
     timer.hostTimer = undefined;
   }
 
-  function arm(timer: Timer, deadline: number, now: number): void {
+  function arm(timer: Timer, deadline: number, now: number, isRest?: boolean): void {
     disarm(timer);
     timer.deadline = deadline;
-    timer.hostTimer = clock.set(timer, now, wake);
+    clock.set(timer, now, wake, isRest);
   }
 
   return { ...clock, arm, disarm };

@@ -1,60 +1,55 @@
-import { isRunning } from '../host/coarse-clock.js';
 import { globalClock } from '../host/global-clock.js';
-import { isBrowser } from '../host/platform.js';
-import { callHost, toHostDelay, type HostTimers } from '../host/timers.js';
+import { callHost, hostWait, toHostDelay, wholeDelay, type HostTimers } from '../host/timers.js';
 import type { Timer } from './backend.js';
 import type { HostClock } from './host-backend.js';
 import { createTickOrder } from './tick-order.js';
 
-/** Node drops the fraction of the time at which a timer is set, so it can be early by this much. */
-const NODE_ROUNDING = 1;
-/** That margin, the rounding of a wait and Node's shortest delay can make a tick this late. */
+/** Node drops the fraction of a delay, and of the time at which it is set. */
+const NODE_EARLINESS = 2;
+/** The rounding of a wait and Node's shortest delay can make a tick this late. */
 const NODE_LATENESS = 3;
 
 /** Node's timer objects have this field. Bun and Deno imitate it, and fake clocks do not. */
-function isNodeTimeout(hostTimer: unknown): hostTimer is NodeJS.Timeout {
+export function isNodeTimeout(hostTimer: unknown): hostTimer is NodeJS.Timeout {
   return '_idleStart' in Object(hostTimer);
 }
 
-/** Tells whether these are a server's own timer functions, by setting a timer and clearing it. */
-export function areNodeTimers(
-  set: HostTimers['setTimeout'],
-  clear: HostTimers['clearTimeout'],
-): boolean {
-  // A test's spy would count the call.
-  const isSpy = 'mock' in set || 'mock' in clear;
-  if (isSpy || isBrowser() || !isRunning(() => performance.now())) return false;
-  try {
-    const probe = callHost(set, () => undefined, 1);
-    callHost(clear, probe as never);
-    return isNodeTimeout(probe);
-  } catch {
-    // workerd allows no timer while a module loads.
-    return false;
-  }
+let neverChanged: Int32Array | undefined;
+
+/** Blocks the thread without using the CPU. Where it cannot, the backend sets another timer. */
+function block(ms: number): void {
+  if (typeof SharedArrayBuffer !== 'function') return;
+  neverChanged ??= new Int32Array(new SharedArrayBuffer(4));
+  Atomics.wait(neverChanged, 0, 0, ms);
 }
 
 /**
- * Node's own timers. Each asks for a millisecond more than it needs, and so is never early. That
- * costs no second wake-up and no waiting in place, and equal delays stay in one of Node's lists.
+ * Node's own timers. Each gets the delay that a native timer would, and so keeps its place among
+ * native timers and `timers/promises`. One that fires early waits for the rest in place, because
+ * with a second timer it would lose that place.
  */
-export function nodeClock({ setTimeout, clearTimeout }: HostTimers): HostClock {
+export function nodeClock(timers: HostTimers): HostClock {
   const keepOrder = createTickOrder();
+  // A stub that a test puts over it later must not stop the timers that are pending.
+  const now = performance.now.bind(performance);
   return {
     ...globalClock(),
-    // A stub that a test puts over it later must not stop the timers that are pending.
-    now: performance.now.bind(performance),
+    now,
     isClockNoise: (difference) => difference <= NODE_LATENESS,
     keepsContext: true,
-    set(timer, now, wake) {
-      const rest = timer.deadline - now;
-      const wait = rest > 0 ? toHostDelay(rest + NODE_ROUNDING) : 0;
-      const delay = timer.period ? keepOrder(timer, now, wait) : wait;
-      const timeout = callHost(setTimeout, wake.bind(timer), delay);
-      timer.owner?.onHostTimer?.(timeout);
-      return timeout;
+    clear: (timeout) => callHost(timers.clearTimeout, timeout as never),
+    wait: (callback, delay) => hostWait(callback, delay, timers),
+
+    set(timer, setAt, wake, isRest) {
+      const wait = (isRest ? toHostDelay : wholeDelay)(timer.deadline - setAt);
+      const delay = isRest && timer.period ? keepOrder(timer, setAt, wait) : wait;
+      timer.hostTimer = callHost(timers.setTimeout, wake.bind(timer), delay);
+      timer.owner?.onHostTimer?.(timer.hostTimer);
     },
-    clear: (timeout) => callHost(clearTimeout, timeout as never),
+
+    waitOut(earliness) {
+      if (earliness <= NODE_EARLINESS) block(earliness);
+    },
   };
 }
 

@@ -32,12 +32,15 @@ export function orderedClock(clock: Clock): HostClock {
     now: () => clock.now(),
     wallNow: () => clock.wallNow(),
     onWallJump: clock.onWallJump?.bind(clock),
+    wait: (callback, delay) => clock.wait(callback, delay),
+    timeline: clock,
+    leavesRealTimers: 'leavesRealTimers' in clock,
     set(timer, now, wake) {
       const { id, deadline } = timer;
       const wait = { id, deadline, index: -1, wake: () => wake.call(timer) };
       place(waits, wait);
       begin(wait, deadline - now);
-      return wait;
+      timer.hostTimer = wait;
     },
     clear(hostTimer) {
       const wait = hostTimer as Wait;

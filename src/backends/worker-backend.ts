@@ -132,7 +132,7 @@ export function createWorkerBackend(
     isClockNoise,
     isReady: () => isReady,
     isUnthrottled: true,
-    waitOnPage: wait,
+    wait,
     arm: broker.arm,
     disarm: broker.disarm,
     open: (worker) => outsideZones(() => open(worker)),

@@ -27,12 +27,17 @@ interface HostTimerObject {
 
 const NO_ARGUMENTS: unknown[] = [];
 
-/** Sets a native timer and clears it, which leaves an id that no native timer will ever have. */
-export function takeNativeId({ setTimeout, clearTimeout }: HostTimers): unknown {
+/** Sets a native timer, gives it to `read`, and clears it. No other native timer will have its id. */
+export function readNativeTimer<Result>(
+  { setTimeout, clearTimeout }: HostTimers,
+  read: (timer: unknown) => Result,
+): Result {
   return outsideZones(() => {
     const handle = callHost(setTimeout, () => undefined, 1000);
+    // Node would keep a timer for ever, with its async context, if its number were read afterwards.
+    const result = read(handle);
     callHost(clearTimeout, handle as never);
-    return handle;
+    return result;
   });
 }
 
@@ -49,7 +54,7 @@ export class InstalledTimer implements TimerOwner {
 
   constructor(
     private readonly installation: Installation,
-    repeats: boolean,
+    private readonly repeats: boolean,
     /** Dropped when the timer is cleared, after which nothing brings it back. */
     private handler: GlobalFunction | undefined,
     private readonly delay: number,
@@ -78,7 +83,7 @@ export class InstalledTimer implements TimerOwner {
    * a new id, which would take minutes from one of ours.
    */
   nativeId(): number {
-    this.alias ||= Number(takeNativeId(this.installation.timers));
+    this.alias ||= readNativeTimer(this.installation.timers, Number);
     if (this.timer.isPending) this.installation.service.aliases.set(this.alias, this.timer);
     return this.alias;
   }
@@ -137,7 +142,7 @@ export class InstalledTimer implements TimerOwner {
   }
 
   private run(): void {
-    if (!this.timer.period) this.end();
+    if (!this.repeats) this.end();
     this.handler?.apply(this.installation.returnsObjects ? this : globalThis, this.args);
   }
 

@@ -1,7 +1,7 @@
 import { hasMethods } from '../arguments.js';
 import { callHost } from '../host/timers.js';
 import type { Service } from '../service/service.js';
-import { InstalledTimer, takeNativeId, type Installation } from './installed-timer.js';
+import { InstalledTimer, readNativeTimer, type Installation } from './installed-timer.js';
 import { createReplacer, type GlobalFunction } from './replace.js';
 
 /** Puts a service over the four global timer functions. Returns the switch that turns that on and off. */
@@ -44,7 +44,10 @@ export function createTimerGlobals(service: Service): (isOn: boolean) => void {
       // `| 0` is Web IDL's conversion to a 32-bit integer. It throws for a BigInt or a Symbol.
       const wait = (delay as number) | 0;
       // Not found out sooner, because workerd allows no timer while a module loads.
-      installation.returnsObjects ??= typeof takeNativeId(installation.timers) === 'object';
+      installation.returnsObjects ??= readNativeTimer(
+        installation.timers,
+        (timer) => typeof timer === 'object',
+      );
       const timer = new InstalledTimer(
         installation,
         repeats,

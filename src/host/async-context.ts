@@ -6,12 +6,14 @@ type WithProcess = { process?: { getBuiltinModule?(name: string): typeof AsyncHo
 let resourceClass: typeof AsyncHooks.AsyncResource | null | undefined;
 
 /** In Node, Bun and Deno, ties a callback to the `AsyncLocalStorage` stores of the present caller. */
-export function inCallersAsyncContext(callback: () => unknown): () => unknown {
+export function inCallersAsyncContext<Value = void>(
+  callback: (value: Value) => unknown,
+): (value: Value) => unknown {
   if (resourceClass === undefined) {
     const { process } = globalThis as WithProcess;
     resourceClass = process?.getBuiltinModule?.('node:async_hooks')?.AsyncResource ?? null;
   }
   if (!resourceClass) return callback;
   const resource = new resourceClass('wakeful-timers');
-  return () => resource.runInAsyncScope(callback);
+  return (...args) => resource.runInAsyncScope(callback, undefined, ...args);
 }

@@ -1,17 +1,86 @@
-/** Sinon's mark on each function that it fakes. Vitest and Jest use Sinon's clock too. */
-interface SinonMark {
-  clock?: { performance?: { now(): number } };
-}
+import { isRunning } from './coarse-clock.js';
+import { currentZone } from './zone.js';
 
 /**
- * The monotonic time of the fake clock that a timer function belongs to, if we know that clock by
- * its mark. The host backend follows other fake clocks too, but only a known one can be kept away
- * from the worker, which no fake clock can reach.
+ * The time of a test's fake clock, from when it is turned on until it is reset. This object is also
+ * the clock's identity: after a reset there is another.
  */
-export function fakeTimeOf(timerFunction: unknown): { now(): number } | undefined {
-  const clock = (timerFunction as SinonMark | undefined)?.clock;
+export interface FakeTime {
+  /** Never goes backwards. */
+  now(): number;
+  /** Whether the clock has dropped its timers or gone back, and so belongs to another test. */
+  wasReset(): boolean;
+  /** Call this after setting a timer, because Sinon creates its queue only then. */
+  noteQueue(): void;
+  /** How far ahead of `now()` the time was for the timer that fired last. */
+  lead: number;
+}
+
+/** The clock that Sinon puts on each function that it fakes. Vitest and Jest use it too. */
+interface SinonClock {
+  performance?: { now(): number };
+}
+
+/** What Angular's `fakeAsync` puts in its zone. */
+interface FakeAsyncSpec {
+  getCurrentTickTime(): number;
+}
+
+const times = new WeakMap<object, FakeTime>();
+let knownFakeNow: unknown;
+
+/** `timers` is Sinon's queue, which `reset()` and Jest's `clearAllTimers()` replace. */
+function timeOf(clock: object & { timers?: unknown }, read: () => number): FakeTime {
+  const known = times.get(clock);
+  if (known && !known.wasReset()) return known;
+  let latest = read();
+  let queue = clock.timers;
+  const time = {
+    now() {
+      latest = Math.max(latest, read());
+      return latest;
+    },
+    wasReset: () => read() < latest || (!!queue && queue !== clock.timers),
+    noteQueue() {
+      queue ??= clock.timers;
+    },
+    lead: 0,
+  };
+  times.set(clock, time);
+  return time;
+}
+
+/** The time of the fake clock that a timer function belongs to, if that clock marks itself. */
+export function markedTimeOf(timerFunction: unknown): FakeTime | undefined {
+  const sinon = (timerFunction as { clock?: SinonClock } | undefined)?.clock;
   // Some set-ups leave the global `performance` real.
-  if (clock) return clock.performance ?? performance;
+  if (sinon) return timeOf(sinon, () => (sinon.performance ?? performance).now());
+  const spec = currentZone()?.get('FakeAsyncTestZoneSpec') as FakeAsyncSpec | undefined;
+  if (spec) return timeOf(spec, () => spec.getCurrentTickTime());
   // Playwright's `page.clock`.
-  return '__pwClock' in globalThis ? performance : undefined;
+  return '__pwClock' in globalThis ? timeOf(performance, () => performance.now()) : undefined;
+}
+
+/** The time of a fake clock that has no mark. It can be read only if `Date` is faked too. */
+export function unmarkedTimeOf(timerFunction: object): FakeTime {
+  if (!isDateFaked()) return timeOf(timerFunction, () => 0);
+  const fakeDate = Date;
+  // Differences between whole dates would be too coarse to hold a delay's fraction.
+  const start = fakeDate.now();
+  return timeOf(fakeDate, () => fakeDate.now() - start);
+}
+
+/** Whether `setTimeout` returned this from the fake clock of Jasmine or `node:test`. */
+export function isFakeTimer(timer: unknown): boolean {
+  // A browser's own ids are 32-bit integers.
+  if (typeof timer === 'number') return timer >= 1e12;
+  return 'runAt' in Object(timer) || timer?.constructor?.name === 'FakeTimeout';
+}
+
+/** Whether `Date` stands still. One that an extension has replaced keeps running. */
+export function isDateFaked(): boolean {
+  if (Date.now === knownFakeNow) return true;
+  if (String(Date.now).includes('[native code]') || isRunning(() => Date.now())) return false;
+  knownFakeNow = Date.now;
+  return true;
 }

@@ -1,5 +1,5 @@
 import { createNoiseTest } from './coarse-clock.js';
-import { fakeTimeOf } from './fake-timers.js';
+import { isDateFaked } from './fake-timers.js';
 
 export interface GlobalClock {
   now(): number;
@@ -8,16 +8,21 @@ export interface GlobalClock {
 }
 
 /**
- * The global clocks. A fake clock that is turned on later does not move them, so a real timer that
- * is pending during a test still fires. A `Date` that is faked alone counts only while it is there.
+ * The global clocks as they are now. A fake clock that is turned on later does not move them, so a
+ * real timer that is pending during a test stays real. A `Date` that is already faked counts for as
+ * long as it is there.
  */
 export function globalClock(): GlobalClock {
   const monotonic = performance;
-  const wall = Date;
+  const ownDate = Date;
+  let realDate = Date;
   const now = (): number => monotonic.now();
-  return {
-    now,
-    wallNow: () => (fakeTimeOf(setTimeout) ? wall : Date).now(),
-    isClockNoise: createNoiseTest(now),
-  };
+
+  function wallNow(): number {
+    if (Date === ownDate) return Date.now();
+    if (Date !== realDate && !isDateFaked()) realDate = Date;
+    return realDate.now();
+  }
+
+  return { now, wallNow, isClockNoise: createNoiseTest(now) };
 }

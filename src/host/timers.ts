@@ -45,12 +45,31 @@ export function wholeDelay(delay: number): number {
   return toHostDelay(Math.floor(delay + ROUNDING));
 }
 
-/** A timeout of the host's, never one of ours. Returns a function that cancels it. */
+/**
+ * A timeout of the host's, never one of ours. Returns a function that cancels it.
+ *
+ * A test's stub may call back before it returns. Unless the delay is 0, that call is ignored, because
+ * such waits are checks that would set each other without end.
+ */
 export function hostWait(
   callback: () => void,
   delay: number,
   { setTimeout, clearTimeout }: HostTimers = globalThis,
 ): () => void {
-  const id = callHost(setTimeout, callback, toHostDelay(delay));
-  return () => callHost(clearTimeout, id as never);
+  let mayCall = delay <= 0;
+  const id = callHost(setTimeout, () => mayCall && callback(), toHostDelay(delay));
+  mayCall = true;
+  return () => {
+    mayCall = false;
+    clearOnHost(clearTimeout, id);
+  };
+}
+
+/** Clears a host timer, whose fake clock may have been removed. */
+export function clearOnHost(clear: HostTimers['clearTimeout'], id: unknown): void {
+  try {
+    callHost(clear, id as never);
+  } catch {
+    // Jasmine's functions throw once its clock is uninstalled. Its timers have gone by then.
+  }
 }

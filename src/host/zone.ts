@@ -1,6 +1,7 @@
 interface ZoneOfZoneJs {
   run<Result>(action: () => Result): Result;
   wrap<Callback>(callback: Callback, source: string): Callback;
+  get(key: string): unknown;
 }
 
 type WithZoneJs = { Zone?: { root?: ZoneOfZoneJs; current?: ZoneOfZoneJs } };
@@ -14,7 +15,11 @@ export function outsideZones<Result>(action: () => Result): Result {
   return root ? root.run(action) : action();
 }
 
+export function currentZone(): ZoneOfZoneJs | undefined {
+  return (globalThis as WithZoneJs).Zone?.current;
+}
+
 /** Ties a callback to the zone of the present caller, if there are zones. */
 export function inCallersZone<Callback>(callback: Callback): Callback {
-  return (globalThis as WithZoneJs).Zone?.current?.wrap(callback, 'wakeful-timers') ?? callback;
+  return currentZone()?.wrap(callback, 'wakeful-timers') ?? callback;
 }

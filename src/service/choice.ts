@@ -13,7 +13,7 @@ import type { Backend, OnFinish } from '../backends/backend.js';
 import { createWorkerBackend } from '../backends/worker-backend.js';
 import { isBrowser } from '../host/platform.js';
 import type { HostTimers } from '../host/timers.js';
-import { createHost, isCurrent, type Host } from './hosts.js';
+import { createHost, type Host } from './hosts.js';
 import { createSupervisor, type Supervisor, type WorkerOrigin } from './supervisor.js';
 
 /** Tells what the timers are running on. When that changes, you get a new object. */
@@ -66,6 +66,8 @@ export function createChoice({ onStatus, onChange, onFinish }: ChoiceEvents): Ch
   /** The latest timer functions and clocks that no test had faked. */
   let realHost: Host | undefined;
   let worker: Backend | undefined;
+  /** The `Date` that was global when the worker's backend was made. */
+  let workerDate: unknown;
   let supervisor: Supervisor | undefined;
   let preference: Preference = {};
   let state: State = 'idle';
@@ -81,7 +83,7 @@ export function createChoice({ onStatus, onChange, onFinish }: ChoiceEvents): Ch
 
   function hostFor(timers: HostTimers): Host {
     let host = hosts.get(timers.setTimeout);
-    if (!host || !isCurrent(host, timers)) {
+    if (!host?.isCurrent(timers)) {
       host = createHost(timers, onFinish);
       hosts.set(timers.setTimeout, host);
     }
@@ -92,7 +94,7 @@ export function createChoice({ onStatus, onChange, onFinish }: ChoiceEvents): Ch
   /** It keeps the clock that it is made with, so that must be a real one. */
   function workerOn(host: Host): Backend {
     if (!worker) {
-      const backend = createWorkerBackend(host.backend, {
+      const backend = createWorkerBackend(host.backend(), {
         realTimers: () => realHost as Host,
         mayStandIn: () => !preference.onRefusal,
         onReady: () => enter('worker'),
@@ -101,19 +103,34 @@ export function createChoice({ onStatus, onChange, onFinish }: ChoiceEvents): Ch
       });
       supervisor = createSupervisor(backend, { onStarting: () => enter('starting'), onGiveUp });
       worker = backend;
+      workerDate = host.wall;
     }
     return worker;
   }
 
+  /** If a test has faked `Date` alone, the dates that it sets follow that one. Earlier ones stay real. */
+  function workerFor(host: Host): Backend {
+    const backend = workerOn(host);
+    if (!host.hasFakeDate || host.wall === workerDate) return backend;
+    host.onWorker ??= { ...backend, wallNow: host.backend().wallNow, onWallJump: undefined };
+    return host.onWorker;
+  }
+
+  function canStart(): boolean {
+    const { origin, onRefusal } = preference;
+    return !!origin || (typeof Worker === 'function' && (isBrowser() || !!onRefusal));
+  }
+
   function backendFor(timers: HostTimers): Backend {
     if (preference.isNative || state === 'native')
-      return preference.onClock ?? hostFor(timers).backend;
+      return preference.onClock ?? hostFor(timers).backend();
     // A page sets many timers, and needs to look for a fake clock only when a function changes.
     const isAsBefore =
       timers.setTimeout === realHost?.setTimeout && timers.setInterval === realHost.setInterval;
-    if (worker && (isAsBefore || preference.onRefusal)) return worker;
+    if (worker && isAsBefore && Date === workerDate) return worker;
     const host = hostFor(timers);
-    return host.isFaked ? host.backend : workerOn(host);
+    if (host.isFaked) return (preference.onRefusal && worker) ?? host.backend();
+    return canStart() || worker ? workerFor(host) : host.backend();
   }
 
   /** Timers that move go to real time, even if a test has its fake clock on just then. */
@@ -140,8 +157,7 @@ export function createChoice({ onStatus, onChange, onFinish }: ChoiceEvents): Ch
   function begin(timers: HostTimers): void {
     const { isNative, origin, onRefusal } = preference;
     if (isNative) return enter('native');
-    const canStart = origin || (typeof Worker === 'function' && (isBrowser() || onRefusal));
-    if (!canStart) return onGiveUp();
+    if (!canStart()) return onGiveUp();
     const host = hostFor(timers);
     if (host.isFaked) return onRefusal ? fallBack(FAKED) : enter('faked', FAKED);
     workerOn(host);

@@ -41,7 +41,7 @@ export interface Service {
   /** Moves a timer to the present caller's backend. Without this it stays in its own context. */
   rebind(timer: Timer, timers?: HostTimers): void;
   /** Makes a timer pending, or moves its deadline. Both times are on its backend's clock. */
-  arm(timer: Timer, deadline: number, now: number): void;
+  arm(timer: Timer, deadline: number, now: number, isRest?: boolean): void;
   disarm(timer: Timer): void;
   /** Second ids of pending timers, by which they are found too. `install()` hands these out. */
   readonly aliases: Map<number, Timer>;
@@ -114,14 +114,16 @@ export function createService(): Service {
     for (const timer of timers.sort(byRank)) {
       const shift = shiftOf(timer);
       timer.backend = target;
-      if (timer.isPending) target.arm(timer, timer.deadline, now);
+      if (timer.isPending) target.arm(timer, timer.deadline, now, true);
       timer.owner?.onMove?.(shift);
     }
   }
 
   function moveAll(target: Backend): void {
     const stays = (backend: Backend): boolean | undefined =>
-      backend === target || backend.isSimulated || (backend.keepsContext && target.keepsContext);
+      backend === target ||
+      backend.isSimulated ||
+      (backend.keepsContext && (target.keepsContext || target.leavesRealTimers));
     move(
       everyTimer().filter((timer) => !stays(timer.backend)),
       target,
@@ -191,12 +193,19 @@ export function createService(): Service {
       if (backend !== timer.backend) move([timer], backend);
     },
 
-    arm(timer, deadline, now) {
-      timer.backend.arm(timer, deadline, now);
-      if (timer.isPending) return;
-      timer.isPending = true;
-      table.add(timer);
-      if (table.size === 1) service.settings.onPending?.(true);
+    arm(timer, deadline, now, isRest) {
+      // This comes first, because a test's stub of `setTimeout` can fire the timer at once.
+      if (!timer.isPending) {
+        timer.isPending = true;
+        table.add(timer);
+        if (table.size === 1) service.settings.onPending?.(true);
+      }
+      try {
+        timer.backend.arm(timer, deadline, now, isRest);
+      } catch (error) {
+        disarm(timer);
+        throw error;
+      }
     },
 
     clear(id) {

@@ -64,19 +64,30 @@ export class Alarm implements TimerOwner {
   }
 
   /**
+   * Whether the caller is on another clock than the alarm, because a test has turned a fake clock on
+   * or off, or has reset it. What the owner remembers of times and waits does not hold there.
+   */
+  isOnOtherClock(): boolean {
+    return this.timer.backend.timeline !== this.service.backendFor().timeline;
+  }
+
+  /**
    * Moves the alarm to the caller's context (its request, zone or fake clock), where a new native
    * timer would run. Returns the current time in that context.
    */
   rebind(): number {
+    const { timeline } = this.timer.backend;
     this.service.rebind(this.timer);
+    if (timeline !== this.timer.backend.timeline) this.lastRing = -Infinity;
     return this.now();
   }
 
   /**
    * Sets the alarm to ring at `due`. Pass a `period` if the following waits will probably be that
    * long. The backend then repeats the timer itself, and a call that confirms its deadline is free.
+   * `isRest` says that the wait is what is left of a delay.
    */
-  set(due: number, now: number, period = 0): void {
+  set(due: number, now: number, period = 0, isRest = false): void {
     const { service, timer } = this;
     this.dueAt = due;
     this.isWaiting = true;
@@ -85,7 +96,7 @@ export class Alarm implements TimerOwner {
     if (this.pausedAt !== undefined) return;
     if (period && timer.isPending && timer.deadline === due && !timer.postponedTo) return;
     // An overdue wait joins the queue at the current time, or a series of them would starve other timers.
-    service.arm(timer, Math.max(due, now), now);
+    service.arm(timer, Math.max(due, now), now, isRest);
   }
 
   cancel(): void {
@@ -122,7 +133,7 @@ export class Alarm implements TimerOwner {
 
   /** Continues the wait that a pause interrupted. */
   protected continueWait(now: number): void {
-    this.set(this.dueAt, now, this.timer.period);
+    this.set(this.dueAt, now, this.timer.period, true);
   }
 
   protected ring(now = this.now()): void {

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { WALL_JUMP } from '../../common/protocol.js';
 import { Calendar } from './calendar.js';
 
@@ -6,82 +6,89 @@ import { Calendar } from './calendar.js';
 function setUp(traits = {}) {
   const time = { now: 100, epoch: 5000 };
   const planned = [];
+  const polls = new Set();
+  const wallNow = () => time.now + time.epoch;
   const calendar = Calendar.of({
     now: () => time.now,
-    wallNow: () => time.now + time.epoch,
+    wallNow,
+    wait: (callback) => (polls.add(callback), () => polls.delete(callback)),
     ...traits,
   });
-  function book(id, date, nextLook = 0) {
-    const appointment = { id, date, nextLook: () => nextLook, plan: () => planned.push(id) };
+  const deadlineFor = (date) => calendar.deadlineFor(date, time.now, wallNow());
+  function book(id, date) {
+    const appointment = { id, date, inContext: (action) => action(), plan: () => planned.push(id) };
     calendar.add(appointment);
+    deadlineFor(date);
     return appointment;
   }
-  return { time, planned, calendar, book };
+  function poll() {
+    const [callback] = polls;
+    polls.delete(callback);
+    callback();
+  }
+  return { time, planned, polls, calendar, book, deadlineFor, poll };
 }
 
 test('a change of the wall clock moves the dates by date and then id, and its rounding moves none', () => {
-  const { time, planned, calendar, book } = setUp({ isClockNoise: (change) => change < 17 });
+  const { time, planned, calendar, book, deadlineFor } = setUp({
+    isClockNoise: (change) => change < 17,
+  });
   book(3, 7000);
   book(1, 8000);
   book(2, 7000);
   for (const change of [1, -1, 17]) {
     time.epoch = 5000 + change;
-    expect([calendar.reviewIfMoved(), calendar.deadlineOf(7000)]).toEqual([false, 2000]);
+    calendar.review();
+    expect([planned, deadlineFor(7000)]).toEqual([[], 2000]);
   }
   time.epoch = 5000 - 18;
-  expect([calendar.reviewIfMoved(), calendar.deadlineOf(7000)]).toEqual([true, 2018]);
-  expect(planned).toEqual([2, 3, 1]);
+  calendar.review();
+  expect([planned, deadlineFor(7000)]).toEqual([[2, 3, 1], 2018]);
 });
 
 test('a new date first brings the earlier ones up to its reckoning', () => {
-  const { time, planned, calendar, book } = setUp();
+  const { time, planned, book, deadlineFor } = setUp();
   book(1, 7000);
   time.epoch += 1;
   book(2, 7000);
   expect(planned).toEqual([]);
   time.epoch += 1;
   book(3, 7000);
-  expect([planned, calendar.deadlineOf(7000)]).toEqual([[1, 2], 1998]);
+  expect([planned, deadlineFor(7000)]).toEqual([[1, 2], 1998]);
 });
 
-test('it listens for jumps only while a date waits', () => {
+test('it listens for jumps only while a date waits, and then needs no poll', () => {
   const listeners = new Set();
-  const { planned, calendar, book } = setUp({
+  const { planned, polls, calendar, book } = setUp({
     onWallJump: (listener) => (listeners.add(listener), () => listeners.delete(listener)),
   });
   const [first, second] = [book(1, 7000), book(2, 8000)];
   calendar.delete(first);
   for (const listener of listeners) listener();
-  expect(planned).toEqual([2]);
+  expect([planned, polls.size]).toEqual([[2], 0]);
   calendar.delete(second);
   expect(listeners.size).toBe(0);
 });
 
-describe('where no timer may arm another', () => {
-  function afterSleep(length) {
-    const { time, planned, calendar, book } = setUp({ keepsContext: true });
-    const dates = [book(1, 5101, 400), book(2, 5102, 200), book(3, 1e6, 300)];
-    time.epoch += length;
-    calendar.review();
-    expect(planned).toEqual([]);
-    return { calendar, dates };
-  }
+test('one poll serves all dates, from the first that is over a second away until the last has gone', () => {
+  const { polls, calendar, book, poll } = setUp();
+  const dates = [book(1, 6100)];
+  expect(polls.size).toBe(0);
+  dates.push(book(2, 7000), book(3, 8000));
+  poll();
+  expect(polls.size).toBe(1);
+  for (const date of dates) calendar.delete(date);
+  expect(polls.size).toBe(0);
+});
 
-  test('a passed date waits for the one before it, and a date still ahead has no turn', () => {
-    const { calendar, dates } = afterSleep(60_000);
-    expect(dates.map((date) => calendar.nextTry(date, 200))).toEqual([undefined, 401, undefined]);
-    expect(calendar.nextTry(dates[1], 450)).toBe(451);
-    calendar.delete(dates[0]);
-    expect(calendar.nextTry(dates[1], 200)).toBeUndefined();
-  });
-
-  test('it gives up after a second on one whose request has ended', () => {
-    const { calendar, dates } = afterSleep(60_000);
-    expect([1400, 1401].map((now) => calendar.nextTry(dates[1], now))).toEqual([1401, undefined]);
-  });
-
-  test('a change that is no jump makes none wait', () => {
-    const { calendar, dates } = afterSleep(WALL_JUMP);
-    expect(calendar.nextTry(dates[1], 200)).toBeUndefined();
-  });
+test('host timers are set again only after a real jump, which smaller changes can add up to', () => {
+  const { time, planned, book, poll } = setUp({ keepsContext: true });
+  book(1, 8000);
+  book(2, 7000);
+  time.epoch += WALL_JUMP;
+  poll();
+  expect(planned).toEqual([]);
+  time.epoch += 1;
+  poll();
+  expect(planned).toEqual([2, 1]);
 });

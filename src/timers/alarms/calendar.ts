@@ -1,39 +1,41 @@
 import type { Backend } from '../../backends/backend.js';
-import { WALL_JUMP } from '../../common/protocol.js';
-import { watchWallClock } from './wall-watch.js';
+import { WALL_CHECK_PERIOD } from '../../common/protocol.js';
+import { outsideZones } from '../../host/zone.js';
+import { isJump, WallWatch } from './wall-watch.js';
 
 /** Something that waits for a date. */
 export interface Appointment {
   readonly id: number;
   /** The date, in milliseconds since the epoch. */
   readonly date: number;
-  /** Returns when the appointment's timer next fires. */
-  nextLook(): number;
-  /** Arms the timer again, using the calendar's current offset between the two clocks. */
-  plan(): void;
-  /** The appointment's place in line, when the wall clock has jumped past several dates. */
-  turn?: { at: number; after: Appointment | undefined };
+  /** Arms the timer again, for the deadline that the calendar now gives. */
+  readonly plan: () => void;
+  /** Runs `action` in the request and zone in which the date was set. */
+  readonly inContext: (action: () => void) => void;
 }
 
-/** Milliseconds between two dates in line. With less, rounding in native timers could swap them. */
-const TURN = 1;
-/** A date waits only this long for the date before it, whose server request may have ended. */
-const TURN_PATIENCE = 1000;
+/** The worker reports jumps. The page polls too, in case the worker died before a sleep. */
+const POLL_PERIOD_BESIDE_WORKER = 5000;
+/** A test that advances fake timers by a month should not have to step through every second. */
+const SIMULATED_POLL_SHARE = 0.01;
 
 const calendars = new WeakMap<Backend, Calendar>();
 
 /**
- * Holds the dates that wait on one backend. Each is an ordinary timer. All their deadlines are
- * calculated from the same offset between the wall clock and the monotonic clock, so they keep
- * their order. When the wall clock jumps, the calendar moves them.
+ * Holds the dates that wait on one backend. Each is an ordinary timer, which waits for its whole
+ * time at once. One poll watches the wall clock for all of them, and moves them when it jumps.
  */
 export class Calendar {
   private readonly appointments = new Set<Appointment>();
-  /** The wall clock minus the monotonic clock. */
-  private epoch = 0;
+  private readonly watch: WallWatch;
   private stopListening: (() => void) | undefined;
+  private poll: { period: number; cancel: () => void } | undefined;
+  /** When a date last needed the poll. */
+  private pollAskedAt = 0;
 
-  private constructor(readonly backend: Backend) {}
+  private constructor(private readonly backend: Backend) {
+    this.watch = new WallWatch(backend);
+  }
 
   static of(backend: Backend): Calendar {
     const calendar = calendars.get(backend) ?? new Calendar(backend);
@@ -41,63 +43,87 @@ export class Calendar {
     return calendar;
   }
 
-  deadlineOf(date: number): number {
-    return date - this.epoch;
-  }
-
   add(appointment: Appointment): void {
     if (this.appointments.size) {
-      this.reviewIfMoved();
+      this.review();
     } else {
-      this.epoch = this.readEpoch();
-      this.stopListening = watchWallClock(this.backend, () => this.review());
+      this.watch.reset();
+      this.stopListening = this.backend.onWallJump?.(() => this.replan());
     }
     this.appointments.add(appointment);
   }
 
   delete(appointment: Appointment): void {
-    appointment.turn = undefined;
-    if (this.appointments.delete(appointment) && !this.appointments.size) this.stopListening?.();
+    if (!this.appointments.delete(appointment) || this.appointments.size) return;
+    this.stopListening?.();
+    this.poll?.cancel();
+    this.poll = undefined;
   }
 
-  /** Calls `review` if the wall clock has moved by more than rounding explains. Returns true if so. */
-  reviewIfMoved(): boolean {
-    const change = Math.abs(this.readEpoch() - this.epoch);
-    if (change <= 1 || this.backend.isClockNoise?.(change - 1)) return false;
-    this.review();
-    return true;
+  /** Returns the deadline for a date, and sees that the wall clock is watched until then. */
+  deadlineFor(date: number, now: number, wallNow: number): number {
+    // A timer that fires within a second checks the wall clock soon enough by itself.
+    if (date - wallNow > WALL_CHECK_PERIOD) this.askForPoll(now);
+    // A backend that keeps timers in order needs one offset for all dates. Host timers need a whole
+    // delay, or a fake clock would round the last fraction down to 0 again and again.
+    return this.backend.keepsContext ? now + Math.ceil(date - wallNow) : date - this.watch.epoch;
   }
 
-  /** Measures the offset between the clocks again, and moves the timers to match. */
-  review(): void {
-    const before = this.epoch;
-    this.epoch = this.readEpoch();
-    const { keepsContext } = this.backend;
-    if (keepsContext && this.epoch - before <= WALL_JUMP) return;
+  /** Moves the dates if the wall clock has jumped. `ringing` stays as it is if it comes first. */
+  review(ringing?: Appointment): void {
+    if (this.watch.takeJump(this.needsReplan)) this.replan(ringing);
+  }
+
+  /** Call this when a timer has fired before its date. Rounding can leave the offset a little off. */
+  reviewEarly({ date }: Appointment): void {
+    const { backend, watch } = this;
+    if (!backend.keepsContext && date - watch.epoch <= backend.now()) this.replan();
+  }
+
+  /** Setting a real host timer again is costly, so there only a real jump counts. */
+  private readonly needsReplan = (size: number): boolean => {
+    const { backend } = this;
+    if (backend.keepsContext && !backend.isSimulated) return isJump(size);
+    return size > 1 && !backend.isClockNoise?.(size - 1);
+  };
+
+  /** Arms the timers in the order of their dates, so that those that have passed fire in that order. */
+  private replan(ringing?: Appointment): void {
+    this.watch.reset();
     const inOrder = [...this.appointments].sort((a, b) => a.date - b.date || a.id - b.id);
-    if (keepsContext) this.lineUp(inOrder);
-    else for (const appointment of inOrder) appointment.plan();
+    if (inOrder[0] === ringing) inOrder.shift();
+    for (const { inContext, plan } of inOrder) inContext(plan);
   }
 
-  /** Returns when a due date should check its place in line again, or `undefined` if it may fire. */
-  nextTry({ turn }: Appointment, now: number): number | undefined {
-    const mustWait = turn?.after?.turn && now < turn.at + TURN_PATIENCE;
-    return mustWait ? Math.max(turn.at, now + TURN) : undefined;
+  private askForPoll(now: number): void {
+    const { backend, poll } = this;
+    this.pollAskedAt = now;
+    // A user's clock that reports its jumps needs no poll.
+    if (backend.onWallJump && !backend.isUnthrottled) return;
+    if (!poll || poll.period > this.pollPeriod()) this.startPoll();
   }
 
-  /** Puts the dates that have passed in line, for backends where no timer may re-arm another. */
-  private lineUp(inOrder: Appointment[]): void {
-    const wallNow = this.backend.wallNow();
-    let at = this.backend.now();
-    let after: Appointment | undefined;
-    for (const appointment of inOrder.filter(({ date }) => date <= wallNow)) {
-      at = Math.max(at + TURN, appointment.nextLook());
-      appointment.turn = { at, after };
-      after = appointment;
-    }
+  private pollPeriod(): number {
+    const { backend } = this;
+    if (backend.onWallJump) return POLL_PERIOD_BESIDE_WORKER;
+    const waited = backend.isSimulated ? backend.now() - this.pollAskedAt : 0;
+    return Math.max(WALL_CHECK_PERIOD, waited * SIMULATED_POLL_SHARE);
   }
 
-  private readEpoch(): number {
-    return this.backend.wallNow() - this.backend.now();
-  }
+  private readonly startPoll = (): void => {
+    const { backend } = this;
+    const period = this.pollPeriod();
+    const wait = (): (() => void) => backend.wait(this.onPoll, period);
+    this.poll?.cancel();
+    // Outside its zone, the poll would escape `fakeAsync`.
+    this.poll = { period, cancel: backend.isSimulated ? wait() : outsideZones(wait) };
+  };
+
+  private readonly onPoll = (): void => {
+    this.poll = undefined;
+    // A host timer holds on to its request, so the poll moves to one that is waiting anyway.
+    const [oldest] = this.appointments;
+    oldest?.inContext(this.startPoll);
+    this.review();
+  };
 }

@@ -1,19 +1,18 @@
 import { bindArguments, type DateInput } from '../../arguments.js';
-import { WALL_CHECK_PERIOD } from '../../common/protocol.js';
+import { inCallersAsyncContext } from '../../host/async-context.js';
+import { inCallersZone } from '../../host/zone.js';
 import type { Service } from '../../service/service.js';
 import { readDate } from '../mistakes.js';
 import { Alarm } from './alarm.js';
 import { Calendar, type Appointment } from './calendar.js';
 
-/** A test that advances fake timers by a month should not have to step through every second. */
-const SIMULATED_LOOK_SHARE = 0.01;
+const run = (action: () => void): void => action();
 
 /** An alarm that can also be set for a date on the wall clock. */
 export class DateAlarm extends Alarm {
   private dueDate: number | undefined = undefined;
   private pauseDate: number | undefined = undefined;
   private earliest = -Infinity;
-  private setAt = 0;
   private booking: { calendar: Calendar; appointment: Appointment } | undefined = undefined;
 
   /** The date that the alarm is set for, or last rang for. It is `undefined` after `set`. */
@@ -44,10 +43,10 @@ export class DateAlarm extends Alarm {
     if (this.pausedAt === undefined) this.book(Math.max(date, this.wallNow()));
   }
 
-  override set(due: number, now: number, period?: number): void {
+  override set(due: number, now: number, period?: number, isRest?: boolean): void {
     this.unbook();
     this.dueDate = undefined;
-    super.set(due, now, period);
+    super.set(due, now, period, isRest);
   }
 
   override remaining(): number {
@@ -94,40 +93,24 @@ export class DateAlarm extends Alarm {
 
   /** Checks the wall clock. If it is too early to ring, this arms the timer again. */
   private hasCome({ calendar, appointment }: NonNullable<DateAlarm['booking']>): boolean {
-    const { backend } = this.timer;
     const wallNow = this.wallNow();
     if (wallNow < this.earliest) return true;
-    const isDue = wallNow >= (this.date as number);
-    // The backend has found that this timer runs on a fake clock, and has moved the timer to it.
-    if (backend !== calendar.backend) {
-      if (!isDue) this.book(appointment.date);
-      return isDue;
-    }
-    const now = this.now();
-    if (!isDue) {
-      if (calendar.deadlineOf(appointment.date) <= now) calendar.review();
-      else calendar.reviewIfMoved();
-      this.plan();
+    if (wallNow < (this.date as number)) {
+      calendar.reviewEarly(appointment);
+      this.book(appointment.date);
       return false;
     }
-    // A review that can arm timers has armed this one too, in its place among the others.
-    if (calendar.reviewIfMoved() && this.timer.isPending) return false;
-    const nextTry = calendar.nextTry(appointment, now);
-    if (nextTry !== undefined) this.service.arm(this.timer, nextTry, now);
-    return nextTry === undefined;
+    // After a jump, this arms the timer again if other dates come before it.
+    calendar.review(appointment);
+    return !this.timer.isPending;
   }
 
   private book(date: number): void {
     const previous = this.booking;
-    const { timer } = this;
-    const calendar = Calendar.of(timer.backend);
-    const appointment = {
-      id: timer.id,
-      date,
-      nextLook: () => timer.deadline,
-      plan: () => this.plan(),
-    };
-    if (previous?.appointment.date !== date) this.setAt = this.now();
+    const { id, backend } = this.timer;
+    const calendar = Calendar.of(backend);
+    const inContext = backend.keepsContext ? inCallersAsyncContext(inCallersZone(run)) : run;
+    const appointment = { id, date, inContext, plan: () => this.plan() };
     calendar.add(appointment);
     previous?.calendar.delete(previous.appointment);
     this.booking = { calendar, appointment };
@@ -142,17 +125,13 @@ export class DateAlarm extends Alarm {
   private plan(): void {
     if (!this.booking) return;
     const { calendar, appointment } = this.booking;
-    const { backend } = this.timer;
     const now = this.now();
-    const waited = backend.isSimulated ? now - this.setAt : 0;
-    const lookPeriod = Math.max(WALL_CHECK_PERIOD, waited * SIMULATED_LOOK_SHARE);
-    const nextLook = backend.onWallJump ? Infinity : now + lookPeriod;
     const wallNow = this.wallNow();
     // A past date was booked for a later time. If the clock has gone back, the date itself counts.
     const date =
       wallNow < appointment.date ? Math.max(this.date as number, wallNow) : appointment.date;
-    const deadline = wallNow < this.earliest ? now : calendar.deadlineOf(date);
-    this.service.arm(this.timer, Math.min(deadline, nextLook), now);
+    const deadline = wallNow < this.earliest ? now : calendar.deadlineFor(date, now, wallNow);
+    this.service.arm(this.timer, deadline, now, true);
   }
 }
 

@@ -1,3 +1,4 @@
+import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
 import { disposeSymbol } from '../../host/dispose.js';
 import type { Service } from '../../service/service.js';
 import { tracing } from '../../service/tracers.js';
@@ -143,8 +144,8 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
   }
 
   protected followSignal(): void {
-    if (this.needsSignal()) this.signal?.addEventListener('abort', this.end);
-    else this.signal?.removeEventListener('abort', this.end);
+    if (this.needsSignal()) listenForAbort(this.signal, this.end);
+    else stopListeningForAbort(this.signal, this.end);
   }
 
   private become(state: TimerState): void {

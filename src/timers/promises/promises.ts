@@ -1,4 +1,5 @@
 import { aSignal, hasMethods } from '../../arguments.js';
+import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
 import { DISPOSED, type Service } from '../../service/service.js';
 import { startTimer } from '../basic.js';
 import { readDelay, readOptions } from '../mistakes.js';
@@ -24,7 +25,7 @@ export function untilAborted<Value>(
     const settle = (failure?: { reason: unknown }): void => {
       if (isSettled) return;
       isSettled = true;
-      signal?.removeEventListener('abort', onAbort);
+      stopListeningForAbort(signal, onAbort);
       cleanUp(failure);
     };
     const fail = (reason: unknown): void => {
@@ -38,7 +39,7 @@ export function untilAborted<Value>(
     const onAbort = (): void => fail(signal?.reason);
 
     if (signal?.aborted) return onAbort();
-    signal?.addEventListener('abort', onAbort);
+    listenForAbort(signal, onAbort);
     try {
       work(succeed, fail);
     } catch (error) {

@@ -1,17 +1,10 @@
-import { WALL_JUMP } from '../../common/protocol.js';
+import { isJump, WallWatch, type LocalClocks } from '../alarms/wall-watch.js';
 import { betterOf, errorOf, type Sample } from './reading.js';
-
-/** The two local clocks. Only the wall clock can jump, and only it is sure to count a sleep. */
-export interface LocalClocks {
-  now(): number;
-  wallNow(): number;
-}
 
 /** What the page knows of the server's time. It sets no timer and makes no request. */
 export class Estimate {
   private sample: Sample | undefined;
-  /** The wall clock minus the monotonic clock, as of the last sample or jump. */
-  private epoch: number;
+  private readonly watch: WallWatch;
   /** How far the wall clock has jumped since the sample, in either direction. */
   private jumped = 0;
   /** The forward part of that, which may have been sleep. */
@@ -20,7 +13,7 @@ export class Estimate {
   private assumedSleep = 0;
 
   constructor(private readonly clocks: LocalClocks) {
-    this.epoch = this.readEpoch();
+    this.watch = new WallWatch(clocks);
   }
 
   get isReady(): boolean {
@@ -29,13 +22,13 @@ export class Estimate {
 
   get uncertainty(): number {
     if (!this.sample) return Infinity;
-    const unnoticed = Math.abs(this.readEpoch() - this.epoch);
+    const unnoticed = Math.abs(this.watch.drift);
     return errorOf(this.sample, this.clocks.now()) + this.jumped + unnoticed;
   }
 
   /** Whether `settledTime()` leaves out a jump that may have been sleep. */
   get isInDoubt(): boolean {
-    return this.possibleSleep > this.assumedSleep || this.readEpoch() - this.epoch > WALL_JUMP;
+    return this.possibleSleep > this.assumedSleep || isJump(this.watch.drift);
   }
 
   /** Whether `settledTime()` includes a jump that the server could not be asked about. */
@@ -55,9 +48,8 @@ export class Estimate {
 
   /** Records a jump of the wall clock, and tells whether there was one. */
   noticeJump(): boolean {
-    const jump = this.readEpoch() - this.epoch;
-    if (Math.abs(jump) <= WALL_JUMP) return false;
-    this.epoch += jump;
+    const jump = this.watch.takeJump();
+    if (!jump) return false;
     this.jumped += Math.abs(jump);
     // A jump back takes nothing off, or a user who is offline could undo a sleep with it.
     this.possibleSleep += Math.max(jump, 0);
@@ -70,7 +62,7 @@ export class Estimate {
 
   accept(sample: Sample): void {
     this.sample = betterOf(this.jumped ? undefined : this.sample, sample);
-    this.epoch = this.readEpoch();
+    this.watch.reset();
     this.jumped = 0;
     this.possibleSleep = 0;
     this.assumedSleep = 0;
@@ -78,9 +70,5 @@ export class Estimate {
 
   private timeAfter(sleep: number): number | undefined {
     return this.sample && this.clocks.now() + this.sample.offset + sleep;
-  }
-
-  private readEpoch(): number {
-    return this.clocks.wallNow() - this.clocks.now();
   }
 }
