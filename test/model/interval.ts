@@ -94,9 +94,10 @@ export function createInterval(time, callback, firstSchedule, options) {
   function waitFor(delay, reason) {
     let dueAge = waitedFrom + delay;
     if (hasNewSchedule) dueAge = Math.max(dueAge <= ranAt ? ranAt + delay : dueAge, self.age);
+    const wasDue = dueAge <= self.age;
     const followsLateTick = waitedFrom < ranAt && !hasNewSchedule;
     if (!followsLateTick) dueAge = Math.max(dueAge, self.age + 1 - (standstill().now - tickedAt));
-    wait({ dueAge, ...reason }, dueAge <= self.age && !hasNewSchedule && !reason);
+    wait({ dueAge, wasDue, ...reason }, dueAge <= self.age && !hasNewSchedule && !reason);
   }
 
   function wait(next, isOverdue) {
@@ -299,7 +300,9 @@ export function createInterval(time, callback, firstSchedule, options) {
       if (schedule !== reading.schedule) reading.iterator?.return?.();
       reading = open(schedule, time.wall);
       hasNewSchedule = true;
-      if (!plan || plan.isInCallback || (isDue() && !overdueInARow)) return;
+      const isOwed = isDue() || plan?.wasDue;
+      const isInBurst = overdueInARow && rule === 'burst' && mode === 'rate';
+      if (!plan || plan.isInCallback || (isOwed && !isInBurst)) return;
       if (plan.afterRun) plan.oneOff = undefined;
       else ask();
     },

@@ -121,7 +121,9 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     const endsAt = this.readEnd(date, 'setDate(date)');
     if (this.state === 'cleared') return;
     this.endsAt = endsAt;
-    this.heldTime = this.current === 'paused' ? Math.max(0, endsAt - this.now()) : undefined;
+    // Time that stands still, in a pause or before a duration has started, goes on standing still.
+    const isHeld = this.heldTime !== undefined;
+    this.heldTime = isHeld ? Math.max(0, endsAt - this.now()) : undefined;
     if (this.current === 'running') {
       this.wakeSoon();
     } else if (this.current === 'finished') {
@@ -170,8 +172,9 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
   protected override continueWait(): void {
     this.alarm.cancel();
     super.continueWait();
-    this.wakeSoon();
+    this.alarm.rebind();
     this.letTimeRun();
+    this.wakeSoon();
   }
 
   protected wake(): void {

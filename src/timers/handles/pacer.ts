@@ -52,6 +52,8 @@ export class Pacer {
   private lateBy = 0;
   /** How many waits in a row had already ended by the time they were planned. */
   private backlog = 0;
+  /** Whether the planned tick would be due, but for the millisecond that must follow the last one. */
+  private isHeldBack = false;
   private readonly isDelayMode: boolean;
   /** The most overdue ticks that may run in a row. The last of them merges the rest. */
   private readonly maxBurst: number;
@@ -119,8 +121,9 @@ export class Pacer {
     this.progress.leaveOutDatesUpTo(alarm.wallNow());
     this.isScheduleNew = true;
 
-    // A tick that is already due still runs, unless it is part of a backlog.
-    const isOwed = alarm.isDue() && !this.backlog;
+    // A tick that is already due still runs, unless it is part of a burst.
+    const isInBurst = this.backlog > 0 && this.maxBurst > 1;
+    const isOwed = (alarm.isDue() || this.isHeldBack) && !isInBurst;
     if (phase === 'asking' || phase === 'ended' || (phase === 'waiting' && !isOwed)) {
       alarm.rebind();
       this.ask();
@@ -192,8 +195,8 @@ export class Pacer {
     if (this.timetable.followsWallClock) return cause === BY_SCHEDULE;
     if (this.isDelayMode) return false;
     // A coarse clock is not a stall. Asking about that measures the clock, so it is done only if needed.
-    const isLateByAWait = lateness >= (this.progress.delay ?? Infinity);
-    return !(isLateByAWait && this.alarm.timer.backend.isClockNoise?.(lateness));
+    const mayMiss = lateness >= (this.timetable.period || SHORTEST_PERIOD);
+    return !(mayMiss && this.alarm.timer.backend.isClockNoise?.(lateness));
   }
 
   private enter(phase: Phase): number {
@@ -277,16 +280,19 @@ export class Pacer {
     let due = alarm.mark + delay;
     // A new schedule owes no ticks. If the last tick was later than its delay, that delay follows the tick.
     if (this.isScheduleNew) due = Math.max(delay <= lateBy ? due + lateBy : due, now);
+    const isDue = due <= now;
     // Only a backlog may tick twice at one instant. Controls that did so could freeze the page.
     if (this.isScheduleNew || !lateBy) due = Math.max(due, alarm.rangAt + SHORTEST_PERIOD);
     this.beginWaiting(due <= now && !this.isScheduleNew);
-    alarm.set(due, now, this.period());
+    this.isHeldBack = isDue && due > now;
+    alarm.set(due, now, this.period(), alarm.mark !== now);
   }
 
   private beginWaiting(isOverdue: boolean): void {
     this.enter('waiting');
     this.backlog = isOverdue && this.latest && this.cause === BY_SCHEDULE ? this.backlog + 1 : 0;
     this.isScheduleNew = false;
+    this.isHeldBack = false;
   }
 
   /** The period with which the backend can repeat the timer by itself, or 0. */

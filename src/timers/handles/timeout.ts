@@ -75,8 +75,9 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
   }
 
   protected override continueWait(): void {
+    this.alarm.rebind();
+    this.noteWallDeadline(this.remaining);
     super.continueWait();
-    this.noteWallDeadline();
   }
 
   protected wake(): void {
@@ -87,12 +88,12 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
   }
 
   private waitFor(delay: number, now: number): void {
+    this.noteWallDeadline(delay);
     this.alarm.set(now + delay, now);
-    this.noteWallDeadline();
   }
 
-  private noteWallDeadline(): void {
-    if (this.guard) this.wallDeadline = this.alarm.wallNow() + this.remaining;
+  private noteWallDeadline(delay: number): void {
+    if (this.guard) this.wallDeadline = this.alarm.wallNow() + delay;
   }
 
   private waitsAgain({ maxLag = 1000, wait = (delay) => delay }: SleepGuard): boolean {
