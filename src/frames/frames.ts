@@ -1,4 +1,3 @@
-import type { Timer } from '../backends/backend.js';
 import { nextId, realm } from '../host/realm.js';
 import { callHost } from '../host/timers.js';
 import { outsideZones } from '../host/zone.js';
@@ -19,7 +18,7 @@ interface Frame {
   size: number;
   /** For a frame of ours: when it is due, and on which clock. */
   deadline?: number;
-  backend?: Timer['backend'];
+  timeline?: object;
 }
 
 interface Request {
@@ -78,17 +77,21 @@ function askTimer(id: number, request: Request, hasHostFrames: boolean): void {
   service.admit();
   const onDue = service.wrap(() => {
     const now = timer.backend.now();
-    if (hasHostFrames && request.frame?.timestamp === undefined) state.lastTimestamp = now;
+    const isFirstOfFrame = request.frame?.timestamp === undefined;
+    if (hasHostFrames && isFirstOfFrame && !timeline) state.lastTimestamp = now;
     run(id, request, now);
   });
   const timer = service.create(onDue, 0, { onClear: () => cancelFrame(id) });
-  const { backend } = timer;
-  const now = backend.now();
+  const { timeline } = timer.backend;
+  const now = timer.backend.now();
   const { upcoming } = state;
   const isAbandoned = !upcoming.size && (upcoming.deadline as number) <= now;
-  if (upcoming.timestamp !== undefined || upcoming.backend !== backend || isAbandoned) {
-    // On a grid, so that frames do not drift. The margin keeps rounding from giving one frame twice.
-    state.upcoming = { size: 0, backend, deadline: (Math.floor(now / FRAME + 1e-6) + 1) * FRAME };
+  if (upcoming.timestamp !== undefined || upcoming.timeline !== timeline || isAbandoned) {
+    // On a grid, so that frames do not drift. The margin keeps rounding from giving one frame twice:
+    // a fake clock drops the fraction of a delay, and so runs a frame up to 1 ms before it is due.
+    const margin = timer.backend.isSimulated ? 0.999 : 1e-5;
+    const deadline = (Math.floor((now + margin) / FRAME) + 1) * FRAME;
+    state.upcoming = { size: 0, timeline, deadline };
   }
   const frame = state.upcoming;
   frame.size++;

@@ -1,7 +1,7 @@
 import { aBoolean, aDuration, aSignal, checkFunction } from '../../arguments.js';
 import type { Service } from '../../service/service.js';
-import { Timeout } from '../handles/timeout.js';
 import { readDelay, readOptions } from '../mistakes.js';
+import { createWindow } from './window.js';
 
 /** The function that `debounce` and `throttle` return. */
 export interface RateLimited<Args extends unknown[], This = unknown> {
@@ -30,37 +30,6 @@ export interface DebounceOptions extends ThrottleOptions {
 }
 
 const RULES = { leading: aBoolean, trailing: aBoolean, signal: aSignal };
-
-/** A span of time that can be opened again and again. */
-interface Window {
-  open(): void;
-  close(): void;
-  isOpen(): boolean;
-  /** Whether the time is up, but the page has been too busy to run the timer. */
-  isOverdue(): boolean;
-  /** Whether the window was closed early, by `close`, the signal or `dispose()`. */
-  isCut(): boolean;
-}
-
-function createWindow(
-  service: Service,
-  length: number,
-  onEnd: () => void,
-  signal?: AbortSignal,
-): Window {
-  let timeout: Timeout | undefined;
-  const isOpen = (): boolean => timeout?.state === 'running';
-  return {
-    open() {
-      if (isOpen()) timeout?.reschedule();
-      else timeout = new Timeout(service, onEnd, length, { signal });
-    },
-    close: () => timeout?.clear(),
-    isOpen,
-    isOverdue: () => length > 0 && isOpen() && !timeout?.remaining,
-    isCut: () => timeout?.state === 'cleared',
-  };
-}
 
 /** Implements `debounce` on a given service. */
 export function debounceOn<Args extends unknown[], This>(
@@ -109,12 +78,14 @@ export function debounceOn<Args extends unknown[], This>(
   function debounced(this: This, ...args: Args): void {
     if (signal?.aborted) return;
     const call = (): unknown => callback.apply(this, args);
+    if (quiet.isOnOtherClock()) cancel();
     const startsBurst = !quiet.isOpen() || limit?.isOpen() === false;
     const isOverdue = limit?.isOverdue();
-    quiet.open();
-    if (startsBurst || isOverdue) limit?.open();
     const runsNow = startsBurst ? leading : isOverdue;
     waiting = runsNow ? undefined : call;
+    quiet.open();
+    if (startsBurst || isOverdue) limit?.open();
+    else limit?.keepOpen();
     if (runsNow) call();
   }
 
@@ -150,11 +121,13 @@ export function throttleOn<Args extends unknown[], This>(
   function throttled(this: This, ...args: Args): void {
     if (signal?.aborted) return;
     const call = (): unknown => callback.apply(this, args);
+    if (window.isOnOtherClock()) cancel();
     const isOverdue = window.isOverdue();
     const isFree = isOverdue || !window.isOpen();
     const runsNow = isFree && (leading || (isOverdue && !!waiting));
-    if (isFree) window.open();
     waiting = trailing && !runsNow ? call : undefined;
+    if (isFree) window.open();
+    else window.keepOpen();
     if (runsNow) call();
   }
 

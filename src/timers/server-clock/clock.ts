@@ -1,16 +1,13 @@
-import { aFunction, aSignal, checkFunction } from '../../arguments.js';
 import { WALL_CHECK_PERIOD, WALL_JUMP } from '../../common/protocol.js';
-import { disposeSymbol } from '../../host/dispose.js';
+import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
 import { reportTo } from '../../host/uncaught.js';
 import type { Service } from '../../service/service.js';
 import { DateAlarm } from '../alarms/date-alarm.js';
-import { CREATE_COUNTDOWN, type Countdown, type CountdownArguments } from '../handles/countdown.js';
-import { readOptions } from '../mistakes.js';
 import { backoff } from '../schedules/backoff.js';
-import { ServerCountdown, type CountdownClock } from './countdown.js';
+import type { CountdownClock } from './countdown.js';
 import { Estimate } from './estimate.js';
 import { takeReading, type ReadServerTime, type Sample } from './reading.js';
-import type { ServerClock, ServerClockOptions } from './types.js';
+import type { ServerClockOptions } from './types.js';
 
 /** The time between readings against drift. A clock that is unused for this long goes to rest. */
 const DRIFT_PERIOD = 3_600_000;
@@ -20,11 +17,10 @@ const RETRY_BACKOFF = { unit: 1000, maxDelay: 60_000, jitter: 0.2 };
 type Phase =
   { name: 'resting' | 'watching' | 'cleared' } | { name: 'reading'; controller: AbortController };
 
-/** Decides when to read the server. */
-export class SyncedClock implements ServerClock, CountdownClock {
-  private readonly options: ServerClockOptions;
+/** Decides when to read the server. It lives on one local clock: real time, or a test's. */
+export class SyncedClock implements CountdownClock {
   private phase: Phase = { name: 'resting' };
-  private readonly alarm: DateAlarm;
+  readonly alarm: DateAlarm;
   private readonly estimate: Estimate;
   /** On the monotonic clock, like `usedAt`. */
   private nextReadingAt = -Infinity;
@@ -37,10 +33,8 @@ export class SyncedClock implements ServerClock, CountdownClock {
   constructor(
     private readonly service: Service,
     private readonly read: ReadServerTime,
-    options: ServerClockOptions = {},
+    private readonly options: ServerClockOptions,
   ) {
-    checkFunction(read, 'read');
-    this.options = readOptions(options, { signal: aSignal, onError: aFunction });
     this.alarm = new DateAlarm(service, () => this.review(), this.clear);
     this.estimate = new Estimate(this.alarm);
   }
@@ -63,7 +57,7 @@ export class SyncedClock implements ServerClock, CountdownClock {
     return this.estimate.isAssumed;
   }
 
-  private get isCleared(): boolean {
+  get isCleared(): boolean {
     return this.phase.name === 'cleared' || !!this.options.signal?.aborted;
   }
 
@@ -89,14 +83,6 @@ export class SyncedClock implements ServerClock, CountdownClock {
     this.tellFollowers(false);
     this.followers.clear();
   };
-
-  [disposeSymbol](): void {
-    this.clear();
-  }
-
-  [CREATE_COUNTDOWN](...args: CountdownArguments): Countdown {
-    return new ServerCountdown(this, ...args);
-  }
 
   settledTime(): number | undefined {
     // No reading will come to settle a jump.
@@ -145,7 +131,8 @@ export class SyncedClock implements ServerClock, CountdownClock {
     const isInUse = this.followers.size > 0 || alarm.now() - this.usedAt < DRIFT_PERIOD;
     if (!isInUse && this.phase.name !== 'reading') return this.stop('resting');
     if (this.phase.name === 'resting') this.wake();
-    if (hasJumped || !alarm.isSet) {
+    const { isSimulated, mayLoseTimers } = alarm.timer.backend;
+    if (hasJumped || !alarm.isSet || (isSimulated && mayLoseTimers)) {
       const wallNow = alarm.wallNow();
       alarm.setDate(wallNow + WALL_CHECK_PERIOD, wallNow - WALL_JUMP);
     }
@@ -156,14 +143,14 @@ export class SyncedClock implements ServerClock, CountdownClock {
     this.service.admit();
     this.alarm.rebind();
     this.service.hold(this.alarm.timer);
-    this.options.signal?.addEventListener('abort', this.clear);
+    listenForAbort(this.options.signal, this.clear);
     this.enter({ name: 'watching' });
   }
 
   private stop(name: 'resting' | 'cleared'): void {
     this.alarm.cancel();
     this.service.release(this.alarm.timer);
-    this.options.signal?.removeEventListener('abort', this.clear);
+    stopListeningForAbort(this.options.signal, this.clear);
     this.enter({ name });
     if (name === 'cleared') this.estimate.assumeSleep();
   }

@@ -25,6 +25,7 @@ const NO_VALUE = undefined as never;
  * time, and `catchUp` then moves the result to the server's time.
  */
 export class ServerCountdown extends Countdown {
+  private clock: CountdownClock;
   private isReady = false;
   /** The end as it was last given as a date. Any other end comes from a duration. */
   private givenDate: number | undefined;
@@ -36,7 +37,8 @@ export class ServerCountdown extends Countdown {
   private unfollow: (() => void) | undefined;
 
   constructor(
-    private readonly clock: CountdownClock,
+    /** Gives the server clock as it is on the caller's local clock. */
+    private readonly currentClock: () => CountdownClock,
     ...[service, callback, end, options]: CountdownArguments
   ) {
     // The fields above exist only after `super`, so the countdown cannot start inside it.
@@ -48,6 +50,7 @@ export class ServerCountdown extends Countdown {
     if (clockOffset !== undefined) {
       throw new TypeError('options.clockOffset cannot be combined with options.serverClock');
     }
+    this.clock = currentClock();
     if (this.heldTime === undefined) this.givenDate = this.endsAt;
     if (autostart) this.begin();
   }
@@ -84,6 +87,7 @@ export class ServerCountdown extends Countdown {
   }
 
   protected override letTimeRun(): void {
+    this.moveTo(this.currentClock());
     const isReady = this.catchUp();
     if (this.heldTime === undefined) return;
     this.endsAt = this.now() + this.heldTime;
@@ -99,6 +103,17 @@ export class ServerCountdown extends Countdown {
       this.unfollow = undefined;
     }
     super.notify();
+  }
+
+  /** A countdown that is started in another test waits for that test's reading. */
+  private moveTo(clock: CountdownClock): void {
+    if (clock === this.clock) return;
+    this.unfollow?.();
+    this.unfollow = undefined;
+    this.provisional = undefined;
+    if (this.isReady) this.givenDate = this.heldTime === undefined ? this.endsAt : undefined;
+    this.isReady = false;
+    this.clock = clock;
   }
 
   private onReading(): void {

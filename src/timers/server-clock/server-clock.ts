@@ -1,7 +1,69 @@
+import { aFunction, aSignal, checkFunction } from '../../arguments.js';
+import { disposeSymbol } from '../../host/dispose.js';
 import { defaultService } from '../../service/service.js';
+import { CREATE_COUNTDOWN, type Countdown, type CountdownArguments } from '../handles/countdown.js';
+import { readOptions } from '../mistakes.js';
 import { SyncedClock } from './clock.js';
+import { ServerCountdown } from './countdown.js';
 import type { ReadServerTime } from './reading.js';
 import type { ServerClock, ServerClockOptions } from './types.js';
+
+/**
+ * What `serverClock` returns. A reading holds only for the local clock that it was taken on. So each
+ * test's fake clock gets a `SyncedClock` of its own, and the one for real time is left undisturbed.
+ */
+class ServerClockHandle implements ServerClock {
+  private readonly options: ServerClockOptions;
+  /** Outside tests there is only one. */
+  private readonly clocks: SyncedClock[] = [];
+  private isCleared = false;
+
+  constructor(
+    private readonly read: ReadServerTime,
+    options: ServerClockOptions = {},
+  ) {
+    checkFunction(read, 'read');
+    this.options = readOptions(options, { signal: aSignal, onError: aFunction });
+  }
+
+  get ready(): Promise<void> {
+    return this.current().ready;
+  }
+
+  get uncertainty(): number {
+    return this.current().uncertainty;
+  }
+
+  readonly now = (): number => this.current().now();
+
+  readonly sync = (): Promise<boolean> => this.current().sync();
+
+  readonly clear = (): void => {
+    this.isCleared = true;
+    for (const clock of this.clocks) clock.clear();
+  };
+
+  [disposeSymbol](): void {
+    this.clear();
+  }
+
+  [CREATE_COUNTDOWN](...args: CountdownArguments): Countdown {
+    return new ServerCountdown(() => this.current(), ...args);
+  }
+
+  private current(): SyncedClock {
+    const isOver = this.isCleared || this.options.signal?.aborted;
+    // The virtual clock's `uninstall()` clears a clock too, but only for its own test.
+    const known = this.clocks.find(
+      (each) => !each.alarm.isOnOtherClock() && (isOver || !each.isCleared),
+    );
+    if (known) return known;
+    const clock = new SyncedClock(defaultService(), this.read, this.options);
+    this.clocks.push(clock);
+    if (isOver) clock.clear();
+    return clock;
+  }
+}
 
 /**
  * Creates a clock that follows a server's time, whatever the user's clock says. `read` asks the
@@ -13,5 +75,5 @@ import type { ServerClock, ServerClockOptions } from './types.js';
  * countdown(({ remaining }) => show(remaining), examEndsAt, { serverClock: clock });
  */
 export function serverClock(read: ReadServerTime, options?: ServerClockOptions): ServerClock {
-  return new SyncedClock(defaultService(), read, options);
+  return new ServerClockHandle(read, options);
 }
