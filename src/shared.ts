@@ -13,6 +13,7 @@ import {
   type SharedInterval,
   type SharedIntervalOptions,
 } from './shared/interval.js';
+import { createLonePage, isLonePage } from './shared/lone-page.js';
 import type { SharedOptions } from './shared/member.js';
 import { Tab } from './shared/tab.js';
 import { joinTimeout, type SharedTimeout } from './shared/timeout.js';
@@ -21,9 +22,17 @@ export type { SharedInterval, SharedIntervalOptions, SharedOptions, SharedTimeou
 export type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions };
 
 let tab: Tab | undefined;
+/** In an imitated page, each test's fake clock has a tab of its own, with its own records. */
+const loneTabs = new WeakMap<object, Tab>();
 
 function thisTab(): Tab {
   const service = defaultService();
+  if (isBrowser() && isLonePage()) {
+    const clock = service.backendFor().timeline ?? service;
+    const loneTab = loneTabs.get(clock) ?? new Tab(service, createLonePage());
+    loneTabs.set(clock, loneTab);
+    return loneTab;
+  }
   const platform = isBrowser() ? browser : undefined;
   if (tab?.service !== service || tab.platform !== platform) tab = new Tab(service, platform);
   return tab;

@@ -161,6 +161,10 @@ export class Storage {
    * check is not cancelled when a transaction ends.
    */
   private watch(): void {
+    if (this.alarm.isOnOtherClock()) {
+      this.stopChecking();
+      this.alarm.rebind();
+    }
     this.cancelCheck ??= this.platform.waitIfVisible?.(() => this.check(), CHECK_PERIOD);
     if (this.cancelCheck) return;
     const now = this.alarm.rebind();

@@ -128,6 +128,7 @@ export function joinTimeout(
     reschedule(next = lastDelay) {
       check(next, 'delay', aSpan);
       if (!member.isJoined) return;
+      member.followCaller();
       const now = member.now();
       // The tab was frozen before it could write, and the deadline that it asked for has passed.
       if (move && now >= move.lastAt + move.delay && move.delay > 0) return;

@@ -95,9 +95,15 @@ export class IdleDeadline {
     member.look();
   }
 
+  extend(): void {
+    this.member.followCaller();
+    this.noteActivity(0);
+  }
+
   async command(type: Command['type']): Promise<void> {
     const { member } = this;
     if (!member.isJoined) return;
+    member.followCaller();
     const at = member.now();
     this.unstored = { commands: [...this.unstored.commands, { type, at }] };
     // If the page navigates before it has stored the expiry, the other tabs store it.

@@ -67,7 +67,7 @@ export function joinIdleTimeout(
     },
     subscribe: (listener) => delivery.subscribe(listener),
     getSnapshot,
-    extend: () => deadline?.noteActivity(0),
+    extend: () => deadline?.extend(),
     expire: async () => deadline?.command('expire'),
     restart: async () => deadline?.command('restart'),
     clear,
