@@ -4,6 +4,7 @@ import type { Tab } from '../scripts/browsers/tab.js';
 import { ALL_DAY_CASES } from './all-day.js';
 import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, WARM_UP, type Case } from './case.js';
 import { watchCpu } from './cpu.js';
+import { GROWTH_CASE } from './growth.js';
 import type { Ticks } from './page/timekeeping.js';
 import { interleave, median, printSamples, printTarget } from './report.js';
 import { TABS_CASE } from './tabs.js';
@@ -243,6 +244,8 @@ export const CASES: Record<string, Case> = {
       printTarget('wake-ups', workerWakeUps, 'at most', 0);
     },
   },
+
+  growth: GROWTH_CASE,
 
   'throttled-worker': {
     title:

@@ -50,6 +50,33 @@ function bytesOfPending(name: string): number {
   return Number(execFileSync(process.execPath, flags));
 }
 
+/** Runs a program about dates in a process of its own, and returns the number that it finishes with. */
+function measureDates(program: string): number {
+  const setUp = `
+    import { setTimeoutAt } from 'wakeful-timers';
+    import { setTimeout as sleep } from 'node:timers/promises';
+    const farDate = () => Date.now() + 60_000 + Math.random() * 1e6;
+    const finish = (result) => process.stdout.write(String(result), () => process.exit());`;
+  return Number(execFileSync(process.execPath, ['--input-type=module', '--eval', setUp + program]));
+}
+
+const IDLE_DATES = `
+  for (let n = 0; n < 1e5; n++) setTimeoutAt(() => {}, farDate());
+  await sleep(2000);
+  const before = process.cpuUsage();
+  await sleep(10_000);
+  const { user, system } = process.cpuUsage(before);
+  finish((user + system) / 1e5);`;
+
+const DATES_AFTER_SLEEP = `
+  const all = Array.from({ length: 3000 }, () => new Promise((fire) => setTimeoutAt(fire, farDate())));
+  await sleep(10);
+  const { now } = Date;
+  Date.now = () => now() + 3_600_000;
+  const wokeAt = performance.now();
+  await Promise.all(all);
+  finish(performance.now() - wokeAt);`;
+
 export async function runInNode(): Promise<void> {
   const contenders: Record<string, Timers> = {
     ours: (await import(BUILT)) as Timers,
@@ -83,4 +110,17 @@ export async function runInNode(): Promise<void> {
   );
   printSamples('bytes a timer', bytes);
   printTarget('bytes a timer', median(bytes.installed), 'at most', 400);
+
+  console.log(`\nnode ${process.version}: CPU while 100,000 dates wait, over 10 s`);
+  const idle = await interleave(['ours'], { rounds: 3 }, async () => measureDates(IDLE_DATES));
+  printSamples('% of a core', idle);
+  printTarget('percent of a core', median(idle.ours), 'at most', 2);
+
+  console.log(
+    `\nnode ${process.version}: until 3,000 dates have fired, after a sleep just after a poll`,
+  );
+  printSamples(
+    'ms',
+    await interleave(['ours'], { rounds: 3 }, async () => measureDates(DATES_AFTER_SLEEP)),
+  );
 }

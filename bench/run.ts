@@ -4,6 +4,7 @@ import { availableEngines, ENGINES } from '../scripts/browsers/find.js';
 import { openTab, type Tab } from '../scripts/browsers/tab.js';
 import { buildReleased } from '../scripts/released.js';
 import { CASES } from './cases.js';
+import { runGrowthInNode } from './growth.js';
 import { runInNode } from './node.js';
 
 const HOSTS = [...ENGINES, 'node'];
@@ -21,7 +22,11 @@ function chosen(names: string[]): string[] {
 console.log(`${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`);
 console.log('Medians, with the range of the samples.');
 if (!buildReleased()) throw new Error('The benchmarks need a full git clone.');
-if (!asked.length || asked.includes('node')) await runInNode();
+if (!asked.length || asked.includes('node')) {
+  const namesCase = asked.some((name) => name in CASES);
+  if (!namesCase) await runInNode();
+  if (!namesCase || asked.includes('growth')) await runGrowthInNode();
+}
 
 for (const engine of availableEngines().filter((name) => chosen(HOSTS).includes(name))) {
   for (const [name, { title, only = engine, run }] of Object.entries(CASES)) {

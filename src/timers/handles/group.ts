@@ -30,10 +30,33 @@ function isGroup(handle: BaseHandle): handle is HandleGroup {
 const CONTROLS = { paused: 'pause', running: 'resume', cleared: 'clear' } as const;
 type GroupState = keyof typeof CONTROLS;
 
+/** The groups that a handle is a member of. */
+function groupsOf({ watchers = new Set() }: BaseHandle): HandleGroup[] {
+  return [...watchers].flatMap(({ group }) => (group && isGroup(group) ? [group] : []));
+}
+
+/** Yields each handle that can be reached from `start`, which comes first, one step at a time. */
+function* walk(
+  start: BaseHandle,
+  neighboursOf: (handle: BaseHandle) => Iterable<BaseHandle>,
+): Generator<BaseHandle, undefined> {
+  const reached = new Set([start]);
+  yield start;
+  for (const handle of reached) {
+    for (const next of neighboursOf(handle)) {
+      reached.add(next);
+      yield next;
+    }
+  }
+}
+
 /** Nested groups are walked with a list, never by recursion, so that any depth works. */
 class HandleGroup extends BaseHandle implements Group {
   /** Only the active members. A finished one is not kept; it joins again if it is restarted. */
   private readonly members = new Set<BaseHandle>();
+
+  /** Whether everything in the group is known to be paused, so that `pause()` need not look again. */
+  private isAllPaused = false;
 
   private readonly track: Watcher = (member) => {
     if (!isActive(member.state)) {
@@ -43,6 +66,7 @@ class HandleGroup extends BaseHandle implements Group {
       if (this.current === 'paused') member.pause();
       if (this.current === 'cleared') member.clear();
     }
+    if (this.members.has(member) && HandleGroup.mayRun(member)) this.noteRunningMember();
   };
 
   constructor() {
@@ -86,29 +110,48 @@ class HandleGroup extends BaseHandle implements Group {
   /** Changes the state of this group only, and returns the members that must change with it. */
   changeTo(state: GroupState): BaseHandle[] {
     if (this.current === 'cleared' || (state === 'running' && this.current === state)) return [];
+    if (state === 'paused' && this.isAllPaused) return [];
     this.current = state;
+    this.isAllPaused = false;
     this.notify();
     return [...this.members];
   }
 
+  /** Searches down from `handle` and up from this group in turns, so the shorter search decides. */
   private isWithin(handle: BaseHandle): boolean {
-    // A group that is a member of nothing cannot be inside `handle`, so the search can be skipped.
-    if (!this.watchers?.size) return handle === this;
-    const reached = new Set([handle]);
-    for (const next of reached) {
-      if (isGroup(next)) for (const member of next.members) reached.add(member);
+    if (!isGroup(handle)) return false;
+    const upwards = walk(this, groupsOf);
+    for (const member of walk(handle, (each) => (isGroup(each) ? each.members : []))) {
+      const { done, value: group } = upwards.next();
+      if (member === this || group === handle) return true;
+      if (done) break;
     }
-    return reached.has(this);
+    return false;
+  }
+
+  private static mayRun(this: void, member: BaseHandle): boolean {
+    return isGroup(member) ? !member.isAllPaused : member.state === 'running';
+  }
+
+  private noteRunningMember(): void {
+    const groups: HandleGroup[] = [this];
+    for (const group of groups) {
+      if (!group.isAllPaused) continue;
+      group.isAllPaused = false;
+      for (const outer of groupsOf(group)) groups.push(outer);
+    }
   }
 
   private apply(state: GroupState): void {
     const errors: unknown[] = [];
+    const groups: HandleGroup[] = [];
     const stack: [member: BaseHandle, group?: HandleGroup][] = [[this]];
     for (let next = stack.pop(); next; next = stack.pop()) {
       const [member, group] = next;
       // A member's subscriber may use a group's controls. The later call wins.
       if (group && (group.current !== state || !group.members.has(member))) continue;
       if (isGroup(member)) {
+        groups.push(member);
         for (const inner of member.changeTo(state).reverse()) stack.push([inner, member]);
         continue;
       }
@@ -118,6 +161,12 @@ class HandleGroup extends BaseHandle implements Group {
         // One member may fail to resume, for example at `maxTimers`. The others must still do so.
         errors.push(error);
       }
+    }
+    // This comes last, and from the inside out, because a subscriber may have resumed a member.
+    for (const group of groups.reverse()) {
+      // A group of an earlier release would not report a member that resumes.
+      if (group.isAllPaused !== false || group.current !== 'paused') continue;
+      group.isAllPaused = ![...group.members].some(HandleGroup.mayRun);
     }
     if (errors.length) throw errors[0];
   }

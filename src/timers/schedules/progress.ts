@@ -10,7 +10,7 @@ export class Progress {
   /** Every date up to this one has been run, merged or left out. */
   date = -Infinity;
   /** Pauses since `date`, in order. Dates after `from`, up to and including `to`, are left out. */
-  pauses: readonly { from: number; to: number }[] = [];
+  pauses: { from: number; to: number }[] = [];
 
   /** If the wall clock is set back to before this time, the dates start again from the new time. */
   get earliest(): number {
@@ -22,7 +22,10 @@ export class Progress {
   }
 
   leaveOutPause(from: number, to: number): void {
-    this.pauses = [...this.pauses.filter((pause) => pause.to > this.date), { from, to }];
+    const { pauses, date } = this;
+    if ((pauses[0]?.to ?? Infinity) <= date)
+      this.pauses = pauses.filter((pause) => pause.to > date);
+    this.pauses.push({ from, to });
   }
 
   /** Goes back to the current time, if the wall clock has been set back by more than a correction. */
