@@ -224,7 +224,7 @@ test('on the real clock, equal intervals tick in the order of creation, never ea
   expect(earliness).toBeLessThanOrEqual(0);
 });
 
-test("Node's own timers are never waited out in place", async () => {
+test("Node's own timers are never waited out in a busy loop", async () => {
   const now = vi.spyOn(performance, 'now');
   using timers = createTimers();
   await timers.sleep(1);
@@ -240,4 +240,21 @@ test('a date that was set under a fake Date follows the real one once that has g
   timers.setTimeoutAt(callback, 1e12 + 20);
   fake.uninstall();
   await vi.waitUntil(() => callback.mock.calls.length, { timeout: 10_000 });
+});
+
+test('waiting dates share one poll, and thousands that a sleep passed fire together, in order', async () => {
+  const set = vi.spyOn(globalThis, 'setTimeout');
+  using timers = createTimers();
+  const { now } = Date;
+  const fired = [];
+  const dates = Array.from({ length: 3000 }, (_, index) => now() + 60_000 + ((index * 7919) % 1e6));
+  for (const date of dates) timers.setTimeoutAt(() => fired.push(date), date);
+  set.mockClear();
+  await timers.sleep(1100);
+  expect(set.mock.calls.length).toBeLessThan(10);
+  vi.spyOn(Date, 'now').mockImplementation(() => now() + 3_600_000);
+  await vi.waitUntil(() => fired.length === dates.length, { timeout: 10_000 });
+  expect(fired).toEqual(dates.toSorted((a, b) => a - b));
+  // One timer for each date. To line them up a millisecond apart would take many more.
+  expect(set.mock.calls.length).toBeLessThan(1.1 * dates.length);
 });

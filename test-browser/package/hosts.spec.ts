@@ -1,7 +1,10 @@
 // The built package in other hosts and test tools. The programs are in test-hosts/programs.
 import { expect, test } from '@playwright/test';
 import { spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { extname } from 'node:path';
 import { installInHosts } from '../../scripts/install-in-hosts.js';
+import { writeSamples } from '../../scripts/samples.js';
 
 test.beforeAll(installInHosts);
 
@@ -76,4 +79,30 @@ test("Jest's modern and legacy timers, in jsdom, drive ours as they do native ti
 
 test('in happy-dom, microtasks drain between callbacks', () => {
   expect(run('node programs/happy-dom.js')).toEqual(['drained', 'drained', 'drained']);
+});
+
+test('in happy-dom, an idle timeout and a shared interval work quietly under fake timers', () => {
+  expect(run('node programs/happy-dom-shared.js')).toEqual(['active', 'expired', '5 runs']);
+});
+
+test("Jasmine's clock can be installed before install(), and not after", () => {
+  expect(run('node programs/jasmine-install.js')).toEqual([
+    expect.stringContaining('unable to install'),
+    'fired',
+  ]);
+});
+
+test('the tests in docs/testing.md pass in Vitest, and print nothing else', () => {
+  const folder = 'test-hosts/.cache/doc-tests';
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(`${folder}/vite.config.js`, 'export default {};');
+  writeFileSync(`${folder}/tsconfig.json`, '{ "compilerOptions": { "jsx": "react-jsx" } }');
+  const samples = writeSamples().filter(({ heading }) => heading.startsWith('Testing a'));
+  for (const [index, { file }] of samples.entries()) {
+    writeFileSync(`${folder}/${index}.test${extname(file)}`, readFileSync(file));
+  }
+  const output = run('../node_modules/.bin/vitest run --root .cache/doc-tests').join('\n');
+  expect(output).toMatch(/Tests +2 passed \(2\)/);
+  expect(output).not.toMatch(/stderr|stdout/);
 });

@@ -147,3 +147,15 @@ test.each([
   clock.runAll();
   expect([log, handle.state]).toEqual([['1000@0', '0@1000'], 'finished']);
 });
+
+test.each([
+  ['that has not started', () => {}],
+  ['that was stopped', (handle) => (handle.start(), clock.advance(5000), handle.stop())],
+])('setDate() changes the length of a duration %s, and does not start it', (_, prepare) => {
+  const handle = countdown(() => {}, { duration: 60_000 }, { autostart: false });
+  prepare(handle);
+  handle.setDate(handle.date + 60_000);
+  clock.advance(100_000);
+  handle.start();
+  expect(handle.remaining).toBe(120_000);
+});

@@ -61,7 +61,10 @@ export interface CountdownHandle extends Handle {
    * date, that is the same as calling `start()`.
    */
   restart(duration?: number): void;
-  /** Moves the date. A finished countdown runs again if the new date is in the future. */
+  /**
+   * Moves the date. A finished countdown runs again if the new date is in the future. A duration
+   * that has not started stays idle, and only the time that is left changes.
+   */
   setDate(date: DateInput): void;
   /**
    * Calls `listener` now, and again with each new snapshot. Returns a function that unsubscribes.

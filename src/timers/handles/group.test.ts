@@ -100,3 +100,16 @@ test('an idle or finished handle that is added to a cleared group is cleared', (
   clock.runAll();
   expect(handles.map((handle) => members.add(handle).state)).toEqual(['cleared', 'cleared']);
 });
+
+test('pause() on a paused group reaches a member that was resumed alone, at any depth', () => {
+  const outer = group();
+  const handle = outer
+    .add(group())
+    .add(group())
+    .add(timeout(() => {}, 100));
+  for (let round = 0; round < 3; round++) {
+    outer.pause();
+    expect(handle.state).toBe('paused');
+    handle.resume();
+  }
+});

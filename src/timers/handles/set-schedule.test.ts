@@ -142,3 +142,26 @@ describe('a generator', () => {
     expect([log, uncaught]).toEqual([['1@10', 'closed@10', '2@13'], []]);
   });
 });
+
+describe('a tick that is due survives', () => {
+  test.each([
+    ['reset()', (handle) => handle.reset()],
+    ['stop() and start()', (handle) => (handle.stop(), handle.start())],
+    ['reschedule(0)', (handle) => handle.reschedule(0)],
+    ['reset() and a pause', (handle) => (handle.reset(), handle.pause(), handle.resume())],
+  ])('after %s at the instant of a tick', (_, control) => {
+    const handle = interval(note('tick'), 100, { immediate: true });
+    clock.advance(100);
+    control(handle);
+    handle.setSchedule(5000);
+    clock.advance(10);
+    expect(log).toEqual(['tick@0', 'tick@100', 'tick@101']);
+  });
+
+  test('after a callback that outlasted its period', () => {
+    const handle = interval((tick) => (record(tick), tick.count === 1 && clock.stall(150)), 100);
+    handle.subscribe(({ count }) => count === 1 && handle.setSchedule(5000));
+    clock.advance(300);
+    expect(log).toEqual(['1@100', '2@250']);
+  });
+});
