@@ -3,7 +3,7 @@
 import FakeTimers from '@sinonjs/fake-timers';
 import { describe, expect, test, vi } from 'vitest';
 import { requestAnimationFrame } from './frames.js';
-import { countdown, interval, serverClock, setTimeoutAt } from './index.js';
+import { countdown, interval, serverClock, setTimeoutAt, sleep } from './index.js';
 import { createVirtualClock } from './testing.js';
 
 const DAY = 86_400_000;
@@ -70,6 +70,18 @@ describe.each(Object.entries(CLOCKS))('with %s for each test', (_, underClock) =
         await advance(5000);
         expect([exam.remaining, exam.date]).toEqual([55_000, wallNow() + 55_000]);
         exam.stop();
+      });
+    }
+  });
+
+  test('an interval in delay mode does not wait for the run of an earlier test', async () => {
+    const poll = interval(() => sleep(50), 100, { mode: 'delay', autostart: false });
+    for (const day of [0, 1]) {
+      await underClock(START + day * DAY, async (advance) => {
+        poll.start();
+        await advance(420);
+        expect(poll.statistics.count).toBe(3);
+        poll.stop();
       });
     }
   });

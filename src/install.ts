@@ -50,10 +50,10 @@ export function install(options: InstallOptions = {}): () => void {
   checkOptions(options, { ...OPTION_RULES, animationFrames: aBoolean });
   const { animationFrames, ...timersOptions } = options;
   configureService(defaultService(), timersOptions);
-  const slots = realm<{ joinTimerGlobals: Join; joinFrameGlobals: Join }>();
-  slots.joinTimerGlobals ??= countUsers(createTimerGlobals(defaultService()));
+  const slots = realm<{ joinGlobalTimers: Join; joinFrameGlobals: Join }>();
+  slots.joinGlobalTimers ??= countUsers(createTimerGlobals(defaultService()));
   slots.joinFrameGlobals ??= countUsers(createFrameGlobals());
-  const leaveTimers = slots.joinTimerGlobals();
+  const leaveTimers = slots.joinGlobalTimers();
   const leaveFrames = animationFrames ? slots.joinFrameGlobals() : undefined;
   return () => {
     leaveTimers();

@@ -177,6 +177,10 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
       const service = defaultService();
       const { clock: previous, backend } = service.settings.options;
       const lastOldId = nextId();
+      // A new object each time, so that each test counts as being on a clock of its own.
+      const installedClock = Object.assign(Object.create(clock) as Clock, {
+        leavesRealTimers: true,
+      });
       // The worker stops, so the real timers that are pending go to native timers, and stay there.
       configureService(service, { backend: 'native' });
       configureService(service, { backend, clock: installedClock });
@@ -208,6 +212,5 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
       jump(toTime(to, 'date') - clock.wallNow());
     },
   };
-  const installedClock = Object.assign(Object.create(clock) as Clock, { leavesRealTimers: true });
   return clock;
 }

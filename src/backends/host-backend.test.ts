@@ -1,6 +1,7 @@
 import FakeTimers from '@sinonjs/fake-timers';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { mock } from 'node:test';
+import { setTimeout as nativeSleep } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { createTimers } from '../index.js';
 
@@ -257,4 +258,29 @@ test('waiting dates share one poll, and thousands that a sleep passed fire toget
   expect(fired).toEqual(dates.toSorted((a, b) => a - b));
   // One timer for each date. To line them up a millisecond apart would take many more.
   expect(set.mock.calls.length).toBeLessThan(1.1 * dates.length);
+});
+
+test('in a busy process, Node timers seldom block it, are never early, and keep their order', async () => {
+  const { wait } = Atomics;
+  let blocked = 0;
+  vi.spyOn(Atomics, 'wait').mockImplementation((...args) => ((blocked += args[3]), wait(...args)));
+  using timers = createTimers();
+  const end = performance.now() + 2000;
+  // An event loop that never sleeps runs each timer at the first moment that Node allows.
+  const spin = () => performance.now() < end && setImmediate(spin);
+  spin();
+  const faults = [];
+  async function poll(delay) {
+    while (performance.now() < end) {
+      const deadline = performance.now() + delay;
+      let firedAt;
+      timers.setTimeout(() => (firedAt = performance.now()), delay);
+      await nativeSleep(delay);
+      if (!(firedAt >= deadline)) faults.push(delay);
+    }
+  }
+  await Promise.all(Array.from({ length: 40 }, (_, index) => poll(10 + index / 2)));
+  expect(faults).toEqual([]);
+  // This adds up what was asked for, so a slow machine does not raise it. With no limit it is over 500.
+  expect(blocked).toBeLessThan(200);
 });

@@ -19,7 +19,7 @@ export interface HostClock extends BackendClock {
   set(timer: Timer, now: number, wake: Wake, isRest?: boolean): void;
   clear(hostTimer: unknown): void;
   /** A host timer was this early. The clock may wait in place, to spare it a second one. */
-  waitOut?(earliness: number): void;
+  waitOut?(earliness: number, now: number): void;
 }
 
 /**
@@ -32,7 +32,7 @@ export function createHostBackend(clock: HostClock, onFinish: OnFinish): Backend
     const { backend, deadline, callback } = this;
     let now = backend.now();
     if (now < deadline && clock.waitOut) {
-      clock.waitOut(deadline - now);
+      clock.waitOut(deadline - now, now);
       now = backend.now();
     }
     // Fake clocks drop the fraction of a delay, and a test expects the same of our timers.

@@ -7,20 +7,10 @@ export interface TimerFunctions extends HostTimers {
   readonly chains: boolean;
 }
 
-/** How many callbacks a stub may run inside one another. An endless series would overflow the stack. */
-const MOST_NESTED_CALLS = 100;
+/** How often a stub may fire one timer at once. An endless series would otherwise hang the test. */
+const MOST_STUB_CALLS = 100;
 
-/** Counts the calls that stubs have made inside the outermost one, including that one. */
-let nestedCalls = 0;
-
-function callForStub(fire: () => void): void {
-  const isOutermost = !nestedCalls++;
-  try {
-    fire();
-  } finally {
-    if (isOutermost) nestedCalls = 0;
-  }
-}
+const stubCalls = new WeakMap<Timer, number>();
 
 /**
  * Makes the call that a user would have made: `setInterval` for a timer that repeats, and otherwise
@@ -60,7 +50,9 @@ export function setHostTimer(
   if (!isStub) return;
   // A test's stub has called back before it returned. A series that would never end that way waits
   // on `setInterval` instead, which such a test usually leaves alone.
-  if (nestedCalls < MOST_NESTED_CALLS && (repeats || !timer.period)) callForStub(fire);
+  const calls = stubCalls.get(timer) ?? 0;
+  stubCalls.set(timer, calls + 1);
+  if (calls < MOST_STUB_CALLS && (repeats || !timer.period)) fire();
   else if (!repeats) setHostTimer(functions, timer, Math.max(delay, 1), onFire, true);
 }
 

@@ -14,13 +14,32 @@ export function isNodeTimeout(hostTimer: unknown): hostTimer is NodeJS.Timeout {
   return '_idleStart' in Object(hostTimer);
 }
 
+/** The share of the time that the thread may spend blocked, and how much of it can be saved up. */
+const BLOCKED_SHARE = 0.01;
+const MOST_SAVED = 50;
+
+/** The time by which the blocking so far will be within its share. */
+let repaidAt = -Infinity;
 let neverChanged: Int32Array | undefined;
 
 /** Blocks the thread without using the CPU. Where it cannot, the backend sets another timer. */
-function block(ms: number): void {
+function block(ms: number, now: number): void {
   if (typeof SharedArrayBuffer !== 'function') return;
+  repaidAt = Math.max(repaidAt, now) + ms / BLOCKED_SHARE;
   neverChanged ??= new Int32Array(new SharedArrayBuffer(4));
   Atomics.wait(neverChanged, 0, 0, ms);
+}
+
+/**
+ * On a busy server most timers are early, and blocking for each would hold up its requests. There,
+ * Node is told that the timer began later. It keeps its place among the timers of the same delay,
+ * which no public method of Node's allows, but one that is a millisecond longer can overtake it.
+ */
+function avoidBlocking(timeout: unknown, fraction: number, now: number): void {
+  if (repaidAt - now < MOST_SAVED / BLOCKED_SHARE) return;
+  const { _idleStart: start } = timeout as { _idleStart: number };
+  // This does not throw in a runtime that imitates the field with a getter.
+  Reflect.set(timeout as object, '_idleStart', start + 1 + toHostDelay(fraction));
 }
 
 /**
@@ -44,11 +63,14 @@ export function nodeClock(timers: HostTimers): HostClock {
       const wait = (isRest ? toHostDelay : wholeDelay)(timer.deadline - setAt);
       const delay = isRest && timer.period ? keepOrder(timer, setAt, wait) : wait;
       timer.hostTimer = callHost(timers.setTimeout, wake.bind(timer), delay);
+      // Node makes a delay of 0 into 1, and one that is too long for it is set again anyway.
+      const fraction = Math.min(timer.deadline - setAt - delay, 1);
+      if (delay) avoidBlocking(timer.hostTimer, fraction, setAt);
       timer.owner?.onHostTimer?.(timer.hostTimer);
     },
 
-    waitOut(earliness) {
-      if (earliness <= NODE_EARLINESS) block(earliness);
+    waitOut(earliness, time) {
+      if (earliness <= NODE_EARLINESS) block(earliness, time);
     },
   };
 }
@@ -61,5 +83,6 @@ export function refreshNodeTimer(timer: Timer, deadline: number): boolean {
   if (!isNodeTimeout(timer.hostTimer)) return false;
   timer.deadline = deadline;
   timer.hostTimer.refresh();
+  avoidBlocking(timer.hostTimer, 0, timer.backend.now());
   return true;
 }

@@ -1,7 +1,7 @@
 // A `setTimeout` that calls back before it returns, as in
 // `jest.spyOn(globalThis, 'setTimeout').mockImplementation((callback) => callback())`.
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { aligned, createTimers } from '../index.js';
+import { aligned, createTimers, serverClock } from '../index.js';
 import { install } from '../install.js';
 
 const { setTimeout: realTimeout } = globalThis;
@@ -81,6 +81,14 @@ describe.each([
     while (log.length < 2) await wait(20);
     expect(firedAt).toBeGreaterThanOrEqual(date);
     expect([log, endless.state, hourly.state]).toEqual([[HOUR, 0], 'running', 'running']);
+  });
+
+  test('an endless async series, and a server clock, leave time for real timers', async () => {
+    const handle = timers.interval(async () => {}, HOUR, { mode: 'delay' });
+    using clock = serverClock(async () => Date.now(), { onError: () => {} });
+    clock.now();
+    await wait(20);
+    expect(handle.statistics.count).toBe(100);
   });
 
   test("a callback's error comes out of the call, as it does natively", () => {

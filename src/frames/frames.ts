@@ -85,7 +85,7 @@ function askTimer(id: number, request: Request, hasHostFrames: boolean): void {
   const { timeline } = timer.backend;
   const now = timer.backend.now();
   const { upcoming } = state;
-  const isAbandoned = !upcoming.size && (upcoming.deadline as number) <= now;
+  const isAbandoned = !upcoming.size && (upcoming.deadline ?? now) <= now;
   if (upcoming.timestamp !== undefined || upcoming.timeline !== timeline || isAbandoned) {
     // On a grid, so that frames do not drift. The margin keeps rounding from giving one frame twice:
     // a fake clock drops the fraction of a delay, and so runs a frame up to 1 ms before it is due.

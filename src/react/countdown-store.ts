@@ -35,9 +35,9 @@ function suspend(handle: Handle): Action {
   handle.stop();
   return () => {
     if (state === 'running') {
-      handle.start();
       // Until a server clock is ready no time passes, and a duration has no date.
       if (date !== undefined) handle.setDate(date);
+      handle.start();
     } else if (state === 'paused') {
       handle.start();
       handle.pause();

@@ -94,6 +94,6 @@ export function createHost(
       current.clearInterval === clearInterval &&
       performance.now === monotonic &&
       Date === wall &&
-      (!marked || marked === markedTimeOf(setTimeout)),
+      markedTimeOf(setTimeout) === marked,
   };
 }

@@ -220,7 +220,7 @@ export function createService(): Service {
 
 /** The service behind the top-level functions. Making it starts nothing. */
 export function defaultService(): Service {
-  const slots = realm<{ serviceWithAliases: Service }>();
-  slots.serviceWithAliases ??= createService();
-  return slots.serviceWithAliases;
+  const slots = realm<{ serviceWithTimelines: Service }>();
+  slots.serviceWithTimelines ??= createService();
+  return slots.serviceWithTimelines;
 }

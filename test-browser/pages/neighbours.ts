@@ -57,6 +57,7 @@ async function checkKeepsWorker(wrap) {
 export const scenarios = {
   ...besideRelease('28d0656'),
   ...besideRelease('272a0c0'),
+  ...besideRelease('d0aa133'),
 
   async "Sinon's clock drives our timers as it does native ones, and the worker comes after it"() {
     const workers = spyOnWorkers();

@@ -30,14 +30,14 @@ export interface Sender<Tick, Snapshot> {
 export class Delivery<Tick, Snapshot> {
   private readonly receivers = new Set<Receiver<Tick>>();
   /** Counts the calls of the callback and the loop bodies that have started but not yet ended. */
-  private runs = 0;
+  private runs = { count: 0 };
   private isInTick = false;
 
   constructor(private readonly sender: Sender<Tick, Snapshot>) {}
 
   /** Whether a run is in progress. A run is a call of the callback, or the body of a loop. */
   get isBusy(): boolean {
-    return this.runs > 0;
+    return this.runs.count > 0;
   }
 
   /** Whether `deliver` is on the call stack. */
@@ -54,10 +54,11 @@ export class Delivery<Tick, Snapshot> {
     this.isInTick = true;
     try {
       for (const receiver of this.receivers) receiver.onTick?.(tick);
-      this.beginRun();
+      const { runs } = this;
+      runs.count++;
       const settled = this.call(this.sender.callback, tick);
-      if (settled) void settled.then(() => this.endRun());
-      else this.runs--;
+      if (settled) void settled.then(() => this.endRun(runs));
+      else runs.count--;
       this.sender.afterWork?.();
       this.publish();
     } finally {
@@ -74,13 +75,16 @@ export class Delivery<Tick, Snapshot> {
     }
   }
 
-  beginRun(): void {
-    this.runs++;
+  /** Begins a run, and returns the function that ends it. */
+  beginRun(): () => void {
+    const { runs } = this;
+    runs.count++;
+    return () => this.endRun(runs);
   }
 
-  endRun(): void {
-    this.runs--;
-    this.sender.afterWork?.();
+  /** Stops waiting for the runs that are in progress. */
+  abandonRuns(): void {
+    this.runs = { count: 0 };
   }
 
   /** Adds a receiver, and returns a function that removes it. */
@@ -106,6 +110,11 @@ export class Delivery<Tick, Snapshot> {
 
   /** Passes an error to `onError`, or reports it as uncaught. */
   readonly report = (error: unknown): void => reportTo(this.sender.onError, error);
+
+  private endRun(runs: { count: number }): void {
+    runs.count--;
+    if (runs === this.runs) this.sender.afterWork?.();
+  }
 
   /** Calls the user's function. If that is async, this returns a promise that never rejects. */
   private call<Value>(work: (value: Value) => unknown, value: Value): Promise<unknown> | undefined {

@@ -19,7 +19,8 @@ export function createTickLoop(
   /** The calls of `next()` that have no result yet. A `for await` loop makes one at a time. */
   const readers: ((result: Result) => void)[] = [];
   let unread: Tick | undefined;
-  let isInBody = false;
+  /** Ends the run of the body that is in progress. */
+  let endRun: (() => void) | undefined;
   let isDone = false;
 
   /**
@@ -42,16 +43,15 @@ export function createTickLoop(
       readers.shift()?.(toResult(unread));
       unread = undefined;
       // A caller that has already asked for the next tick is not waiting for any work of its own.
-      isInBody = !readers.length;
-      if (isInBody) delivery.beginRun();
+      if (!readers.length) endRun = delivery.beginRun();
     }
     if (isDone) for (const resolve of readers.splice(0)) resolve({ done: true, value: undefined });
   }
 
   function endBody(): void {
-    if (!isInBody) return;
-    isInBody = false;
-    delivery.endRun();
+    const end = endRun;
+    endRun = undefined;
+    end?.();
   }
 
   function onTick(tick: Tick): void {

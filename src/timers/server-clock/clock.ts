@@ -57,7 +57,7 @@ export class SyncedClock implements CountdownClock {
     return this.estimate.isAssumed;
   }
 
-  get isCleared(): boolean {
+  private get isCleared(): boolean {
     return this.phase.name === 'cleared' || !!this.options.signal?.aborted;
   }
 

@@ -236,3 +236,18 @@ test('a server that answers in Unix seconds gets a warning that shows the right 
   expect(warn.mock.calls).toEqual([[expect.stringContaining('async () => seconds * 1000')]]);
   warn.mockRestore();
 });
+
+test.each(['by start()', 'before start()'])(
+  'setDate() does not start an idle duration, when the clock is first read %s',
+  async (when) => {
+    const serverClock = server.createClock();
+    const handle = countdown(() => {}, { duration: 5000 }, { serverClock, autostart: false });
+    handle.setDate(server.now() + 9000);
+    await server.advance(2000);
+    if (when !== 'by start()') serverClock.now();
+    await server.advance(2000);
+    handle.start();
+    await server.advance(1000);
+    expect(handle.remaining).toBe(8000);
+  },
+);

@@ -34,6 +34,8 @@ export class ServerCountdown extends Countdown {
    * clock. Only a time that was in doubt can still have a sleep added to it.
    */
   private provisional: { endsAt: number; offset: number; isInDoubt: boolean } | undefined;
+  /** Whether `givenDate` is the end of an idle duration, as it was at the alarm's mark. */
+  private isGivenDateHeld = false;
   private unfollow: (() => void) | undefined;
 
   constructor(
@@ -67,6 +69,8 @@ export class ServerCountdown extends Countdown {
     this.catchUp();
     super.setDate(date);
     this.givenDate = this.endsAt;
+    this.isGivenDateHeld = !this.isReady && this.current === 'idle' && this.heldTime !== undefined;
+    this.alarm.setMark(this.alarm.now());
   }
 
   protected override shownValue(): number {
@@ -89,6 +93,7 @@ export class ServerCountdown extends Countdown {
   protected override letTimeRun(): void {
     this.moveTo(this.currentClock());
     const isReady = this.catchUp();
+    this.moveHeldDate();
     if (this.heldTime === undefined) return;
     this.endsAt = this.now() + this.heldTime;
     this.heldTime = undefined;
@@ -114,6 +119,15 @@ export class ServerCountdown extends Countdown {
     if (this.isReady) this.givenDate = this.heldTime === undefined ? this.endsAt : undefined;
     this.isReady = false;
     this.clock = clock;
+  }
+
+  /** The end of an idle duration moves on with the time, also before the server's time is known. */
+  private moveHeldDate(): void {
+    if (this.isGivenDateHeld && this.heldTime !== undefined && this.heldTime === this.givenDate) {
+      this.heldTime += this.alarm.now() - this.alarm.mark;
+      this.givenDate = this.heldTime;
+    }
+    this.isGivenDateHeld = false;
   }
 
   private onReading(): void {
@@ -145,6 +159,7 @@ export class ServerCountdown extends Countdown {
     if (this.isReady || this.current === 'cleared') return this.isReady;
     const now = this.clock.settledTime();
     if (now === undefined) return false;
+    this.moveHeldDate();
     const isDate = super.date === this.givenDate;
     this.isReady = true;
     if (this.heldTime === undefined) this.endsAt += isDate ? 0 : now;

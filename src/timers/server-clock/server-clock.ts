@@ -52,15 +52,11 @@ class ServerClockHandle implements ServerClock {
   }
 
   private current(): SyncedClock {
-    const isOver = this.isCleared || this.options.signal?.aborted;
-    // The virtual clock's `uninstall()` clears a clock too, but only for its own test.
-    const known = this.clocks.find(
-      (each) => !each.alarm.isOnOtherClock() && (isOver || !each.isCleared),
-    );
+    const known = this.clocks.find(({ alarm }) => !alarm.isOnOtherClock());
     if (known) return known;
     const clock = new SyncedClock(defaultService(), this.read, this.options);
     this.clocks.push(clock);
-    if (isOver) clock.clear();
+    if (this.isCleared) clock.clear();
     return clock;
   }
 }
