@@ -17,6 +17,8 @@ export function isNodeTimeout(hostTimer: unknown): hostTimer is NodeJS.Timeout {
 /** The share of the time that the thread may spend blocked, and how much of it can be saved up. */
 const BLOCKED_SHARE = 0.01;
 const MOST_SAVED = 50;
+/** For a longer delay, the process could become busy long before its blocking is counted. */
+const LONGEST_BLOCKING_DELAY = 100;
 
 /** The time by which the blocking so far will be within its share. */
 let repaidAt = -Infinity;
@@ -35,8 +37,8 @@ function block(ms: number, now: number): void {
  * Node is told that the timer began later. It keeps its place among the timers of the same delay,
  * which no public method of Node's allows, but one that is a millisecond longer can overtake it.
  */
-function avoidBlocking(timeout: unknown, fraction: number, now: number): void {
-  if (repaidAt - now < MOST_SAVED / BLOCKED_SHARE) return;
+function avoidBlocking(timeout: unknown, delay: number, fraction: number, now: number): void {
+  if (delay <= LONGEST_BLOCKING_DELAY && repaidAt - now < MOST_SAVED / BLOCKED_SHARE) return;
   const { _idleStart: start } = timeout as { _idleStart: number };
   // This does not throw in a runtime that imitates the field with a getter.
   Reflect.set(timeout as object, '_idleStart', start + 1 + toHostDelay(fraction));
@@ -65,7 +67,7 @@ export function nodeClock(timers: HostTimers): HostClock {
       timer.hostTimer = callHost(timers.setTimeout, wake.bind(timer), delay);
       // Node makes a delay of 0 into 1, and one that is too long for it is set again anyway.
       const fraction = Math.min(timer.deadline - setAt - delay, 1);
-      if (delay) avoidBlocking(timer.hostTimer, fraction, setAt);
+      if (delay) avoidBlocking(timer.hostTimer, delay, fraction, setAt);
       timer.owner?.onHostTimer?.(timer.hostTimer);
     },
 
@@ -83,6 +85,7 @@ export function refreshNodeTimer(timer: Timer, deadline: number): boolean {
   if (!isNodeTimeout(timer.hostTimer)) return false;
   timer.deadline = deadline;
   timer.hostTimer.refresh();
-  avoidBlocking(timer.hostTimer, 0, timer.backend.now());
+  const now = timer.backend.now();
+  avoidBlocking(timer.hostTimer, deadline - now, 0, now);
   return true;
 }
