@@ -48,8 +48,7 @@ export async function runGrowthInNode(): Promise<void> {
     const program = `
       const { ${name}: call } = await import('./.cache/growth.mjs');
       console.log(JSON.stringify(await call(...${JSON.stringify(args)})));`;
-    // Otherwise only the larger size would fill the young generation, and pay for collecting it.
-    const flags = ['--min-semi-space-size=128', '--input-type=module', '--eval', program];
+    const flags = ['--input-type=module', '--eval', program];
     return JSON.parse(execFileSync(process.execPath, flags, { encoding: 'utf8' })) as never;
   });
 }

@@ -1,6 +1,6 @@
 // Times one operation at a size n, and at ten times that size.
 import { createTimers } from 'wakeful-timers';
-import { mean } from '../report.js';
+import { median } from '../report.js';
 import { OPERATIONS, type Operation } from './operations.js';
 
 export interface Growth {
@@ -10,51 +10,49 @@ export interface Growth {
   large: number;
 }
 
-/** Firefox's and WebKit's clocks step by 1 ms, so n grows until the work takes this long. */
-const SHORTEST_SAMPLE = 3;
+/** Firefox's and WebKit's clocks step by 1 ms, so n grows until a sample takes this long. */
+const SHORTEST_SAMPLE = 15;
 const SIZES = [200, 500, 1000, 2000, 5000];
-const WARM_UP = 3;
-const ROUNDS = 7;
-/** A sample that takes this long has shown enough, and is not repeated. */
-const LONGEST_SAMPLE = 3000;
+const ROUNDS = 5;
 
-async function time(operation: Operation, n: number): Promise<number> {
-  const timers = createTimers();
-  const controller = new AbortController();
-  // This lets the worker start, and the garbage of the last sample be collected.
-  await timers.sleep(20);
-  const work = operation({ n, timers, controller, signal: controller.signal });
-  await timers.sleep(0);
+/** Returns the mean time of `count` separate workloads of size `n`, which run one after another. */
+async function time(operation: Operation, n: number, count: number): Promise<number> {
+  const contexts = Array.from({ length: count }, () => {
+    const controller = new AbortController();
+    return { n, timers: createTimers(), controller, signal: controller.signal };
+  });
+  // This lets the workers start, and the garbage of the last sample be collected.
+  await Promise.all(contexts.map(({ timers }) => timers.sleep(30)));
+  const workloads = contexts.map(operation);
+  await Promise.all(contexts.map(({ timers }) => timers.sleep(1)));
   const start = performance.now();
-  await work();
+  for (const work of workloads) await work();
   const took = performance.now() - start;
-  controller.abort();
-  timers.dispose();
-  return took;
+  for (const { controller, timers } of contexts) {
+    controller.abort();
+    timers.dispose();
+  }
+  return took / count;
 }
 
 export function listOperations(): string[] {
   return Object.keys(OPERATIONS);
 }
 
-/** Leaves out the two slowest samples. Unlike a median, a mean can fall between a clock's steps. */
-function typical(samples: number[]): number {
-  return mean(samples.sort((a, b) => a - b).slice(0, Math.max(samples.length - 2, 1)));
-}
-
 export async function measureGrowth(name: string): Promise<Growth> {
   const operation = OPERATIONS[name] as Operation;
   const sizes = name.endsWith('n names') ? SIZES.slice(0, 1) : SIZES;
   let n = sizes[0] as number;
-  for (let round = 0; round < WARM_UP; round++) await time(operation, 10 * n);
-  for (n of sizes) if ((await time(operation, n)) >= SHORTEST_SAMPLE) break;
+  // The first run only warms the code up.
+  await time(operation, 10 * n, 1);
+  for (n of sizes) if ((await time(operation, 10 * n, 1)) >= SHORTEST_SAMPLE) break;
 
   const small: number[] = [];
   const large: number[] = [];
-  while (large.length < ROUNDS) {
-    small.push(await time(operation, n));
-    large.push(await time(operation, 10 * n));
-    if (Math.min(...large) > LONGEST_SAMPLE) break;
+  for (let round = 0; round < ROUNDS; round++) {
+    // One small workload would fit in the caches and need no garbage collection. Ten do not.
+    small.push(await time(operation, n, 10));
+    large.push(await time(operation, 10 * n, 1));
   }
-  return { n, small: typical(small), large: typical(large) };
+  return { n, small: median(small), large: median(large) };
 }

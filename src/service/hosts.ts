@@ -17,6 +17,7 @@ import { isRunning } from '../host/coarse-clock.js';
 import { isDateFaked, isFakeTimer, markedTimeOf, unmarkedTimeOf } from '../host/fake-timers.js';
 import { isBrowser } from '../host/platform.js';
 import { callHost, type HostTimers } from '../host/timers.js';
+import { currentZone } from '../host/zone.js';
 
 /** A set of timer functions, with the global clocks that went with it. */
 export interface Host extends HostTimers {
@@ -61,6 +62,8 @@ export function createHost(
   const hasFakeDate = isDateFaked();
 
   const marked = markedTimeOf(setTimeout);
+  // The same functions get another mark after a reset, and when `fakeAsync` begins or ends.
+  const mayChangeMark = !!(marked ?? currentZone());
   // A page's other code could notice a sample, so a page is sampled only if it looks like a test.
   const maySample = !marked && (hasFakeDate || !isBrowser());
   const timeout = maySample && sampleTimer(setTimeout, clearTimeout);
@@ -94,6 +97,6 @@ export function createHost(
       current.clearInterval === clearInterval &&
       performance.now === monotonic &&
       Date === wall &&
-      markedTimeOf(setTimeout) === marked,
+      (!mayChangeMark || markedTimeOf(setTimeout) === marked),
   };
 }
