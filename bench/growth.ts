@@ -19,13 +19,14 @@ async function printGrowth(call: Call): Promise<void> {
   for (const name of names) {
     const { n, small, large } = await call<Growth>('measureGrowth', name);
     const ratio = large / small;
-    ratios.push(ratio);
+    const isOurs = !name.startsWith("the browser's own");
+    if (isOurs) ratios.push(ratio);
     console.log(
-      `  ${ratio > MOST_GROWTH ? 'MISSED' : '      '} ${ratio.toFixed(1).padStart(5)} times  ` +
+      `  ${isOurs && ratio > MOST_GROWTH ? 'MISSED' : '      '} ${ratio.toFixed(1).padStart(5)} times  ` +
         `${name} (n = ${n}: ${small.toFixed(1)} ms, then ${large.toFixed(1)} ms)`,
     );
   }
-  const what = `the largest growth of ${names.length} operations`;
+  const what = `the largest growth of ${ratios.length} operations`;
   printTarget(what, Math.max(...ratios), 'at most', MOST_GROWTH);
 }
 

@@ -380,6 +380,16 @@ const SHARED: Record<string, Operation> = {
       ),
 };
 
+/** In a visible page our frames are the browser's, so its own growth is the least that ours can have. */
+const NATIVE_FRAMES: Record<string, Operation> = {
+  "the browser's own requestAnimationFrame, cancelAnimationFrame":
+    ({ n }) =>
+    () =>
+      times(n, () => window.requestAnimationFrame(nothing)).forEach((id) =>
+        window.cancelAnimationFrame(id),
+      ),
+};
+
 export const OPERATIONS: Record<string, Operation> = {
   ...BASIC,
   ...controlsOf('timeout', makeTimeout, { reschedule: (handle) => handle.reschedule() }),
@@ -400,5 +410,5 @@ export const OPERATIONS: Record<string, Operation> = {
   }),
   ...GROUPS,
   ...WAITS,
-  ...('document' in globalThis ? SHARED : {}),
+  ...('document' in globalThis ? { ...SHARED, ...NATIVE_FRAMES } : {}),
 };

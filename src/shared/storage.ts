@@ -45,7 +45,8 @@ export interface StorageEvents {
  * updates that were waiting, so a thousand timers cost few more transactions than one.
  */
 export class Storage {
-  private waiting: Update[] = [];
+  /** The updates of each key, oldest first. */
+  private readonly waiting = new Map<string, Update[]>();
   private current: Transaction | undefined;
   private readonly heldBack: (() => void)[] = [];
   private isSuspended = false;
@@ -70,7 +71,10 @@ export class Storage {
   update(key: string, edit: Edit): Promise<void> {
     return new Promise((resolve, reject) => {
       if (this.current?.purpose === 'probe') throw new Error(HUNG);
-      if (this.waiting.push({ key, edit, resolve, reject }) === 1) this.continueSoon();
+      if (!this.waiting.size) this.continueSoon();
+      const updates = this.waiting.get(key) ?? [];
+      updates.push({ key, edit, resolve, reject });
+      this.waiting.set(key, updates);
     });
   }
 
@@ -96,7 +100,7 @@ export class Storage {
 
   /** Closes the connection, unless an update still needs it. A later update opens it again. */
   closeIfIdle(): void {
-    if (this.waiting.length || this.current?.purpose === 'update') return;
+    if (this.waiting.size || this.current?.purpose === 'update') return;
     this.current?.controller.abort();
     this.current = undefined;
     this.stopChecking();
@@ -106,21 +110,17 @@ export class Storage {
   private continueSoon(): void {
     void Promise.resolve().then(() => {
       if (this.current || this.isSuspended) return;
-      if (this.waiting.length) this.begin('update', this.takeBatch(), 0);
+      if (this.waiting.size) this.begin('update', this.takeBatch(), 0);
       else this.events.onIdle();
     });
   }
 
   /** A second update of a key must read what the first one wrote, so it waits for the next batch. */
   private takeBatch(): Update[] {
-    const batch = new Map<string, Update>();
-    const rest: Update[] = [];
-    for (const update of this.waiting) {
-      if (batch.has(update.key)) rest.push(update);
-      else batch.set(update.key, update);
-    }
-    this.waiting = rest;
-    return [...batch.values()];
+    return [...this.waiting].map(([key, updates]) => {
+      if (updates.length === 1) this.waiting.delete(key);
+      return updates.shift() as Update;
+    });
   }
 
   /** Starts a transaction, in place of the current one if there is any. */
@@ -190,9 +190,9 @@ export class Storage {
       this.begin('update', current.updates, checks);
     } else if (checks === CHECKS_UNTIL_HUNG) {
       this.begin('probe', [], 0);
-      for (const { reject } of [...current.updates, ...this.waiting.splice(0)]) {
-        reject(new Error(HUNG));
-      }
+      const updates = [current.updates, ...this.waiting.values()].flat();
+      this.waiting.clear();
+      for (const { reject } of updates) reject(new Error(HUNG));
       this.runHeldBack();
       this.events.onIdle();
     }
