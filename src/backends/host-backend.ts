@@ -18,8 +18,6 @@ export interface HostClock extends BackendClock {
    */
   set(timer: Timer, now: number, wake: Wake, isRest?: boolean): void;
   clear(hostTimer: unknown): void;
-  /** A host timer was this early. The clock may wait in place, to spare it a second one. */
-  waitOut?(earliness: number, now: number): void;
 }
 
 /**
@@ -30,11 +28,7 @@ export function createHostBackend(clock: HostClock, onFinish: OnFinish): Backend
   const wake: Wake = function (repeatsIn) {
     if (!repeatsIn) this.hostTimer = undefined;
     const { backend, deadline, callback } = this;
-    let now = backend.now();
-    if (now < deadline && clock.waitOut) {
-      clock.waitOut(deadline - now, now);
-      now = backend.now();
-    }
+    const now = backend.now();
     // Fake clocks drop the fraction of a delay, and a test expects the same of our timers.
     const isEarly = backend.isSimulated ? now <= deadline - 1 : now < deadline;
     if (isEarly) return backend.arm(this, deadline, now, true);

@@ -108,7 +108,7 @@ export class InstalledTimer implements TimerOwner {
     const { timer, installation } = this;
     const { service, timers } = installation;
     const delay = toDelay(this.delay);
-    if (!this.handler || refreshNodeTimer(timer, timer.backend.now() + delay)) return this;
+    if (!this.handler || refreshNodeTimer(timer, delay)) return this;
     if (!timer.isPending) installation.count(1);
     service.rebind(timer, timers);
     const now = timer.backend.now();
