@@ -13,7 +13,7 @@ import {
   type SharedInterval,
   type SharedIntervalOptions,
 } from './shared/interval.js';
-import { createLonePage, isLonePage } from './shared/lone-page.js';
+import { isLonePage, loneTabFor } from './shared/lone-page.js';
 import type { SharedOptions } from './shared/member.js';
 import { Tab } from './shared/tab.js';
 import { joinTimeout, type SharedTimeout } from './shared/timeout.js';
@@ -23,16 +23,10 @@ export type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions };
 
 let tab: Tab | undefined;
 /** In an imitated page, each test's fake clock has a tab of its own, with its own records. */
-const loneTabs = new WeakMap<object, Tab>();
 
-function thisTab(): Tab {
+function tabFor(name: string): Tab {
   const service = defaultService();
-  if (isBrowser() && isLonePage()) {
-    const clock = service.backendFor().timeline ?? service;
-    const loneTab = loneTabs.get(clock) ?? new Tab(service, createLonePage());
-    loneTabs.set(clock, loneTab);
-    return loneTab;
-  }
+  if (isBrowser() && isLonePage()) return loneTabFor(service, name);
   const platform = isBrowser() ? browser : undefined;
   if (tab?.service !== service || tab.platform !== platform) tab = new Tab(service, platform);
   return tab;
@@ -61,7 +55,7 @@ export function sharedInterval<Result>(
   period: number | ((result: Result) => number),
   options?: SharedIntervalOptions<Result>,
 ): SharedInterval {
-  return joinInterval(thisTab(), name, work, period, options);
+  return joinInterval(tabFor(name), name, work, period, options);
 }
 
 /**
@@ -91,7 +85,7 @@ export function sharedTimeout(
   delay: number,
   options?: SharedOptions,
 ): SharedTimeout {
-  return joinTimeout(thisTab(), name, callback, delay, options);
+  return joinTimeout(tabFor(name), name, callback, delay, options);
 }
 
 /**
@@ -112,5 +106,5 @@ export function idleTimeout(
   options?: IdleTimeoutOptions,
 ): IdleTimeout {
   const page = typeof document === 'object' ? document.defaultView : undefined;
-  return joinIdleTimeout(thisTab(), page ?? undefined, name, delay, options);
+  return joinIdleTimeout(tabFor(name), page ?? undefined, name, delay, options);
 }

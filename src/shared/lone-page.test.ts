@@ -61,6 +61,17 @@ test('on one clock, a record lasts until its last handle is cleared', async () =
   expect([second.state, third.state]).toEqual(['expired', 'active']);
 });
 
+test('a run that is in progress when the last handle is cleared reaches no later one', async () => {
+  const slow = () => new Promise((resolve) => setTimeout(resolve, 600, 'earlier'));
+  const first = sharedInterval('inbox', slow, 30_000, { immediate: true });
+  await vi.advanceTimersByTimeAsync(400);
+  first.clear();
+  const onResult = vi.fn();
+  sharedInterval('inbox', () => 'own', 30_000, { immediate: true, onResult });
+  await vi.advanceTimersByTimeAsync(1000);
+  expect(onResult.mock.calls).toEqual([['own']]);
+});
+
 test('restart() brings an idle timeout of an earlier test to this one', async () => {
   const idle = idleTimeout('session', 60_000);
   await vi.advanceTimersByTimeAsync(90_000);

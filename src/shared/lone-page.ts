@@ -1,6 +1,11 @@
+import type { Service } from '../service/service.js';
 import type { ChannelEvents, Platform } from './platform.js';
+import { Tab } from './tab.js';
 
 const nothing = (): void => undefined;
+
+/** The tab of each name, for each clock. */
+const tabs = new WeakMap<object, Map<string, Tab>>();
 
 /**
  * Whether this is an imitated page, as in jsdom and happy-dom, which has no storage and no other
@@ -11,10 +16,20 @@ export function isLonePage(): boolean {
 }
 
 /**
- * A platform that keeps records and messages inside the page. It forgets a record when the last
- * handle for it is cleared, so that one test leaves nothing to the next.
+ * Returns the tab in which to join a name. One test must leave nothing to the next, not even a run
+ * in progress. So a name gets a new tab on each new clock, and after its last handle was cleared.
  */
-export function createLonePage(): Platform {
+export function loneTabFor(service: Service, name: string): Tab {
+  const clock = service.backendFor().timeline ?? service;
+  const byName = tabs.get(clock) ?? new Map<string, Tab>();
+  const known = byName.get(name);
+  const tab = known?.hasJoins ? known : new Tab(service, createLonePage());
+  tabs.set(clock, byName.set(name, tab));
+  return tab;
+}
+
+/** A platform that keeps records and messages inside the page. */
+function createLonePage(): Platform {
   const records = new Map<string, object>();
   const listeners = new Map<string, Set<ChannelEvents>>();
 
@@ -30,7 +45,7 @@ export function createLonePage(): Platform {
         return Promise.resolve().then(() => {
           for (const { key, edit } of edits) {
             const next = edit(records.get(key));
-            if (next && listeners.has(key)) records.set(key, next);
+            if (next) records.set(key, next);
             if (next === null) records.delete(key);
           }
         });
@@ -46,11 +61,7 @@ export function createLonePage(): Platform {
             if (other !== events) void Promise.resolve(message).then(other.onMessage);
           }
         },
-        close() {
-          if (!all.delete(events) || all.size) return;
-          listeners.delete(key);
-          records.delete(key);
-        },
+        close: () => void all.delete(events),
       };
     },
   };
