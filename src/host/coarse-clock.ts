@@ -1,4 +1,5 @@
 import { isBrowser } from './platform.js';
+import { isDateSpied } from './spy.js';
 
 /** `privacy.resistFingerprinting` makes Firefox's clock step by 16.67 ms, and once did by 100. */
 const LONGEST_STEP = 100;
@@ -8,16 +9,19 @@ const READINGS_FOR_ANY_STEP = 500_000;
 /** A browser makes both clocks equally coarse, so one that `Date` leaves behind is a test's stub. */
 const MOST_DATE_STEPS = 3;
 
+const dateNowAtLoad = Date.now;
+
 /** Reads the clock until it moves, and gives how far. It gives 0 if the clock stands still. */
 function nextStep(now: () => number, readings: number): number {
+  const dateNow = isDateSpied() ? dateNowAtLoad : (): number => Date.now();
   const start = now();
-  let date = Date.now();
+  let date = dateNow();
   let dateSteps = 0;
   for (let left = readings; left > 0 && dateSteps < MOST_DATE_STEPS; left--) {
     const step = now() - start;
     if (step) return step;
-    if (Date.now() !== date) dateSteps++;
-    date = Date.now();
+    if (dateNow() !== date) dateSteps++;
+    date = dateNow();
   }
   return 0;
 }

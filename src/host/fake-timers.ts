@@ -1,4 +1,6 @@
 import { isRunning } from './coarse-clock.js';
+import { isDateSpied, isSpy } from './spy.js';
+import type { HostTimers } from './timers.js';
 import { currentZone } from './zone.js';
 
 /**
@@ -19,6 +21,13 @@ export interface FakeTime {
 /** The clock that Sinon puts on each function that it fakes. Vitest and Jest use it too. */
 interface SinonClock {
   performance?: { now(): number };
+  /** The names of the globals that it has faked. */
+  methods?: string[];
+}
+
+/** Bun's mark has the same name as Sinon's, and is `true`. */
+interface Marked {
+  clock?: SinonClock | true;
 }
 
 /** What Angular's `fakeAsync` puts in its zone. */
@@ -50,11 +59,21 @@ function timeOf(clock: object & { timers?: unknown }, read: () => number): FakeT
   return time;
 }
 
-/** The time of the fake clock that a timer function belongs to, if that clock marks itself. */
-export function markedTimeOf(timerFunction: unknown): FakeTime | undefined {
-  const sinon = (timerFunction as { clock?: SinonClock } | undefined)?.clock;
+/** Jest's spy hides the mark of the function under it. The clock's other functions still have it. */
+function markOf(timers: HostTimers, name: keyof HostTimers): Marked['clock'] {
+  const { clock } = timers[name] as Marked;
+  if (clock || !isSpy(timers[name])) return clock;
+  return [timers.clearTimeout, timers.setInterval, timers.clearInterval, Date]
+    .map((other) => (other as { clock?: SinonClock }).clock)
+    .find((other) => other?.methods?.includes(name));
+}
+
+/** The time of the fake clock that one of the functions belongs to, if that clock marks itself. */
+export function markedTimeOf(timers: HostTimers, name: keyof HostTimers): FakeTime | undefined {
+  const mark = markOf(timers, name);
+  if (mark === true) return timeOf(timers[name], () => performance.now());
   // Some set-ups leave the global `performance` real.
-  if (sinon) return timeOf(sinon, () => (sinon.performance ?? performance).now());
+  if (mark) return timeOf(mark, () => (mark.performance ?? performance).now());
   const spec = currentZone()?.get('FakeAsyncTestZoneSpec') as FakeAsyncSpec | undefined;
   if (spec) return timeOf(spec, () => spec.getCurrentTickTime());
   // Playwright's `page.clock`.
@@ -77,10 +96,14 @@ export function isFakeTimer(timer: unknown): boolean {
   return 'runAt' in Object(timer) || timer?.constructor?.name === 'FakeTimeout';
 }
 
-/** Whether `Date` stands still. One that an extension has replaced keeps running. */
+/**
+ * Whether `Date` is a fake clock's. Sinon and Playwright mark theirs, and any other stands still.
+ * One that an extension has replaced keeps running, and a spy counts as the system clock.
+ */
 export function isDateFaked(): boolean {
-  if (Date.now === knownFakeNow) return true;
-  if (String(Date.now).includes('[native code]') || isRunning(() => Date.now())) return false;
+  if ('isFake' in Date || Date.now === knownFakeNow) return true;
+  if (isDateSpied() || String(Date.now).includes('[native code]')) return false;
+  if (isRunning(() => Date.now())) return false;
   knownFakeNow = Date.now;
   return true;
 }

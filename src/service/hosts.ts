@@ -3,7 +3,7 @@
  *
  *     the functions                                   clock          backends
  *     ─────────────────────────────────────────────   ────────────   ──────────────────
- *     have the mark of Sinon, Playwright, fakeAsync   fakeClock      one
+ *     have a mark, as Sinon's and fakeAsync's do      fakeClock      one
  *     return the timers of Jasmine or node:test       fakeClock      one for each timer
  *     return Node's own timers                        nodeClock      one
  *     are anything else                               browserClock   one
@@ -16,6 +16,7 @@ import { isNodeTimeout, nodeClock } from '../backends/node-clock.js';
 import { isRunning } from '../host/coarse-clock.js';
 import { isDateFaked, isFakeTimer, markedTimeOf, unmarkedTimeOf } from '../host/fake-timers.js';
 import { isBrowser } from '../host/platform.js';
+import { isSpy } from '../host/spy.js';
 import { callHost, type HostTimers } from '../host/timers.js';
 import { currentZone } from '../host/zone.js';
 
@@ -38,8 +39,7 @@ function sampleTimer(
   set: HostTimers['setTimeout'],
   clear: HostTimers['clearTimeout'],
 ): 'node' | 'fake' | undefined {
-  // A test's spy would count the call.
-  if ('mock' in set || 'mock' in clear) return undefined;
+  if (isSpy(set) || isSpy(clear)) return undefined;
   try {
     const timer = callHost(set, () => undefined, 1);
     callHost(clear, timer as never);
@@ -61,7 +61,8 @@ export function createHost(
   const wall = Date;
   const hasFakeDate = isDateFaked();
 
-  const marked = markedTimeOf(setTimeout);
+  const marked = markedTimeOf(timers, 'setTimeout');
+  const isIntervalMarked = !!markedTimeOf(timers, 'setInterval');
   // The same functions get another mark after a reset, and when `fakeAsync` begins or ends.
   const mayChangeMark = !!(marked ?? currentZone());
   // A page's other code could notice a sample, so a page is sampled only if it looks like a test.
@@ -71,7 +72,7 @@ export function createHost(
   const isSampleFake = timeout === 'fake';
   const functions = {
     ...timers,
-    chains: marked ? !markedTimeOf(setInterval) : interval === 'node',
+    chains: marked ? !isIntervalMarked : interval === 'node',
   };
 
   function sharedClock(): HostClock {
@@ -89,7 +90,7 @@ export function createHost(
     ...timers,
     wall,
     hasFakeDate,
-    isFaked: isStub || isSampleFake || !!(marked ?? markedTimeOf(setInterval)),
+    isFaked: isStub || isSampleFake || !!marked || isIntervalMarked,
     backend: () => shared ?? toBackend(fakeClock(functions, unmarkedTimeOf(setTimeout), 'sample')),
     isCurrent: (current) =>
       current.clearTimeout === clearTimeout &&
@@ -97,6 +98,6 @@ export function createHost(
       current.clearInterval === clearInterval &&
       performance.now === monotonic &&
       Date === wall &&
-      (!mayChangeMark || markedTimeOf(setTimeout) === marked),
+      (!mayChangeMark || markedTimeOf(timers, 'setTimeout') === marked),
   };
 }

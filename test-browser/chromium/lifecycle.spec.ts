@@ -78,6 +78,22 @@ test("Playwright's page.clock drives our timers as it does native ones", async (
   expect(driven.workers()).toEqual([]);
 });
 
+test("a pending date stays real when Playwright's page.clock is turned on", async ({
+  page: driven,
+}) => {
+  await driven.goto(`${tab.origin}/blank`);
+  await driven.addScriptTag({ url: '/dist/wakeful-timers.global.js' });
+  await driven.evaluate(() => {
+    globalThis.log = [];
+    for (const wait of [2000, 600_000])
+      globalThis.WakefulTimers.setTimeoutAt(() => globalThis.log.push(wait), Date.now() + wait);
+  });
+  await driven.clock.install({ time: Date.now() + 86_400_000 });
+  await expect.poll(() => driven.evaluate('log'), { timeout: 20_000 }).not.toEqual([]);
+  await driven.waitForTimeout(500);
+  expect(await driven.evaluate('log')).toEqual([2000]);
+});
+
 test('two tabs hold the keepAwake lock together', async () => {
   expect(await tab.call(steps, 'holdLock')).toEqual({ held: 1, pending: 0 });
   const { targetId } = await devtools.send('Target.createTarget', { url: `${tab.origin}/blank` });

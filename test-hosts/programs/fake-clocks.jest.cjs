@@ -35,3 +35,26 @@ test('a pending immediate does not keep runAllTimers() running', async () => {
   jest.useRealTimers();
   await done;
 });
+
+test('a spy on setTimeout is no new clock, and hides none', () => {
+  const log = [];
+  const throttled = ours.throttle((value) => log.push(value), 1000);
+  jest.useFakeTimers();
+  throttled('first');
+  jest.spyOn(globalThis, 'setTimeout');
+  throttled('held back');
+  jest.clearAllTimers();
+  throttled('next test');
+  jest.restoreAllMocks();
+  jest.useRealTimers();
+  expect(log).toEqual(['first', 'next test']);
+});
+
+test('a spy on Date, which has no now(), loses no timer', async () => {
+  const fixed = new Date(2030, 0, 1);
+  jest.spyOn(globalThis, 'Date').mockImplementation(() => fixed);
+  let fired = 0;
+  for (; fired < 300; fired++) await ours.sleep(1.5);
+  jest.restoreAllMocks();
+  expect(fired).toBe(300);
+});
