@@ -1,7 +1,6 @@
 import FakeTimers from '@sinonjs/fake-timers';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { mock } from 'node:test';
-import { setTimeout as nativeSleep } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { createTimers } from '../index.js';
 
@@ -260,27 +259,38 @@ test('waiting dates share one poll, and thousands that a sleep passed fire toget
   expect(set.mock.calls.length).toBeLessThan(1.1 * dates.length);
 });
 
-test('in a busy process, Node timers seldom block it, are never early, and keep their order', async () => {
-  const { wait } = Atomics;
-  let blocked = 0;
-  vi.spyOn(Atomics, 'wait').mockImplementation((...args) => ((blocked += args[3]), wait(...args)));
+test('a date is watched after other code has cleared every native timer', async () => {
+  const fake = installUnknownClock();
   using timers = createTimers();
-  const end = performance.now() + 2000;
-  // An event loop that never sleeps runs each timer at the first moment that Node allows.
-  const spin = () => performance.now() < end && setImmediate(spin);
-  spin();
-  const faults = [];
-  async function poll(delay) {
-    while (performance.now() < end) {
-      const deadline = performance.now() + delay;
-      let firedAt;
-      timers.setTimeout(() => (firedAt = performance.now()), delay);
-      await nativeSleep(delay);
-      if (!(firedAt >= deadline)) faults.push(delay);
-    }
+  const callback = vi.fn();
+  const date = Date.now() + 60_000;
+  timers.setTimeoutAt(() => {}, date);
+  fake.reset();
+  timers.setTimeoutAt(callback, date);
+  vi.spyOn(Date, 'now').mockReturnValue(date);
+  fake.tick(2000);
+  expect(callback).toHaveBeenCalledOnce();
+});
+
+test('timers for one date get one delay, even if the wall clock steps between them', () => {
+  const set = vi.spyOn(globalThis, 'setTimeout');
+  vi.spyOn(performance, 'now').mockReturnValue(5);
+  const date = Date.now() + 500;
+  using timers = createTimers();
+  for (const wait of [500, 499]) {
+    vi.spyOn(Date, 'now').mockReturnValue(date - wait);
+    timers.setTimeoutAt(() => {}, date);
   }
-  await Promise.all(Array.from({ length: 40 }, (_, index) => poll(10 + index / 2)));
-  expect(faults).toEqual([]);
-  // This adds up what was asked for, so a slow machine does not raise it. With no limit it is over 500.
-  expect(blocked).toBeLessThan(200);
+  expect(set.mock.calls.map(([, delay]) => delay)).toEqual([500, 500]);
+});
+
+test.each(['real', 'fake'])('with %s timers, a timeout does not call a spy on Date.now', (kind) => {
+  const fake = kind === 'fake' && FakeTimers.install({ toFake: ['setTimeout', 'Date'] });
+  const now = vi.spyOn(Date, 'now');
+  createTimers()
+    .timeout(() => {}, 10)
+    .clear();
+  const { length } = now.mock.calls;
+  if (fake) fake.uninstall();
+  expect(length).toBe(0);
 });

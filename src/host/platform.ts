@@ -15,3 +15,8 @@ export function isBrowser(): boolean {
 export function isPortFast(): boolean {
   return /Chrome\//.test(globalThis.navigator?.userAgent ?? '');
 }
+
+/** Whether this is workerd, the runtime of Cloudflare Workers. */
+export function isWorkerd(): boolean {
+  return 'WebSocketPair' in globalThis;
+}

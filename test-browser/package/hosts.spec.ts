@@ -34,6 +34,7 @@ for (const server of ['node', 'workerd']) {
       'native 200',
       'ours 200',
       'installed 200',
+      'jump 200',
     ]);
   });
 }
@@ -73,8 +74,12 @@ test("Jest's modern and legacy timers, in jsdom, drive ours as they do native ti
     roots: ['programs'],
   });
   expect(run(`node_modules/.bin/jest --runInBand --config '${config}'`)).toContainEqual(
-    expect.stringMatching(/4 passed, 4 total/),
+    expect.stringMatching(/6 passed, 6 total/),
   );
+});
+
+test("Bun's fake timers drive ours as they do native timers", () => {
+  expect(run('node_modules/.bin/bun test ./programs/fake-clock.bun.cjs')).toContain(' 1 pass');
 });
 
 test('in happy-dom, microtasks drain between callbacks', () => {

@@ -5,6 +5,15 @@ import { install } from 'wakeful-timers/install';
 
 const store = new AsyncLocalStorage();
 
+const HOUR = 3_600_000;
+const { now } = Date;
+let hoursAhead = 0;
+
+function moveClockForward() {
+  hoursAhead++;
+  Date.now = () => now() + hoursAhead * HOUR;
+}
+
 const withGlobals = (delay) => [
   (done) => setTimeout(done, delay),
   (done) => {
@@ -25,6 +34,10 @@ const WAYS = {
         missed: 'burst',
       }),
     (done) => ours.timeout(done, 1).reschedule(delay),
+  ],
+  jump: (delay) => [
+    (done) => ours.setTimeoutAt(done, Date.now() + HOUR),
+    (done) => setTimeout(() => done(moveClockForward()), delay),
   ],
 };
 

@@ -39,7 +39,7 @@ const SERVERS = {
 };
 
 const { origin, close } = await SERVERS[process.argv[2]]();
-for (const way of ['native', 'ours', 'installed']) {
+for (const way of ['native', 'ours', 'installed', 'jump']) {
   const ask = async (_, id) =>
     (await (
       await fetch(`${origin}/${way}/${id}`, { signal: AbortSignal.timeout(30_000) })

@@ -1,5 +1,6 @@
 import type { Backend } from '../../backends/backend.js';
 import { WALL_CHECK_PERIOD } from '../../common/protocol.js';
+import { isWorkerd } from '../../host/platform.js';
 import { outsideZones } from '../../host/zone.js';
 import { isJump, WallWatch } from './wall-watch.js';
 
@@ -32,12 +33,16 @@ export class Calendar {
   private poll: { period: number; cancel: () => void } | undefined;
   /** When a date last needed the poll. */
   private pollAskedAt = 0;
+  /** The readings from which the latest host timers got their delays. */
+  private reading = { now: -Infinity, wallNow: 0 };
 
   private constructor(private readonly backend: Backend) {
     this.watch = new WallWatch(backend);
   }
 
   static of(backend: Backend): Calendar {
+    // In workerd nothing can set a timer for another request, so there each date has its own poll.
+    if (backend.keepsContext && isWorkerd()) return new Calendar(backend);
     const calendar = calendars.get(backend) ?? new Calendar(backend);
     calendars.set(backend, calendar);
     return calendar;
@@ -66,7 +71,8 @@ export class Calendar {
     if (date - wallNow > WALL_CHECK_PERIOD) this.askForPoll(now);
     // A backend that keeps timers in order needs one offset for all dates. Host timers need a whole
     // delay, or a fake clock would round the last fraction down to 0 again and again.
-    return this.backend.keepsContext ? now + Math.ceil(date - wallNow) : date - this.watch.epoch;
+    if (!this.backend.keepsContext) return date - this.watch.epoch;
+    return now + Math.ceil(date - (date > wallNow ? this.steady(now, wallNow) : wallNow));
   }
 
   /** Moves the dates if the wall clock has jumped. `ringing` stays as it is if it comes first. */
@@ -78,6 +84,18 @@ export class Calendar {
   reviewEarly({ date }: Appointment): void {
     const { backend, watch } = this;
     if (!backend.keepsContext && date - watch.epoch <= backend.now()) this.replan();
+  }
+
+  /**
+   * Host timers keep their order only if their delays are equal. So dates that are set within a
+   * millisecond of each other use one reading of a real wall clock, even if it steps between them.
+   */
+  private steady(now: number, wallNow: number): number {
+    const { backend, reading } = this;
+    const step = wallNow - reading.wallNow;
+    const isRecent = now - reading.now < 1 && (step === 0 || (step === 1 && !backend.isSimulated));
+    if (!isRecent) this.reading = { now, wallNow };
+    return this.reading.wallNow;
   }
 
   /** Setting a real host timer again is costly, so there only a real jump counts. */
@@ -100,7 +118,8 @@ export class Calendar {
     this.pollAskedAt = now;
     // A user's clock that reports its jumps needs no poll.
     if (backend.onWallJump && !backend.isUnthrottled) return;
-    if (!poll || poll.period > this.pollPeriod()) this.startPoll();
+    // Other code may have cleared a host's timer. To start again loses no check, as `add` made one.
+    if (!poll || backend.mayLoseTimers || poll.period > this.pollPeriod()) this.startPoll();
   }
 
   private pollPeriod(): number {
