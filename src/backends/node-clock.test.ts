@@ -4,7 +4,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { createTimers } from '../index.js';
 import { install } from '../install.js';
 
-afterEach(() => vi.restoreAllMocks());
+afterEach(() => vi.unstubAllGlobals().restoreAllMocks());
 
 const block = (ms) => {
   for (const end = performance.now() + ms; performance.now() < end;);
@@ -66,6 +66,21 @@ test('equal delays keep their order when padding begins and ends, and after refr
   expect(order).toEqual(['before', 'during', 'refreshed', 'after']);
 });
 
+test('equal delays keep their order if the thread pauses just as padding ends', async () => {
+  const native = setTimeout;
+  vi.stubGlobal('setTimeout', (callback, delay) => {
+    if (delay === 51) block(5);
+    return native(callback, delay);
+  });
+  using timers = createTimers();
+  const others = Array.from({ length: 1000 }, () => timers.timeout(() => {}, 60_000));
+  let order = '';
+  const padded = timers.sleep(50).then(() => (order += 'a'));
+  for (const other of others.slice(0, 2)) other.clear();
+  await Promise.all([padded, timers.sleep(50).then(() => (order += 'b'))]);
+  expect(order).toBe('ab');
+});
+
 test('in a busy process, timers seldom block it, are never early, and keep their order', async () => {
   const { wait } = Atomics;
   let blocked = 0;
@@ -85,6 +100,6 @@ test('in a busy process, timers seldom block it, are never early, and keep their
   }
   await Promise.all(Array.from({ length: 40 }, (_, index) => poll(10 + index / 2)));
   expect(faults).toEqual([]);
-  // This adds up what was asked for, so a slow machine does not raise it. With no limit it is over 1000.
-  expect(blocked).toBeLessThan(500);
+  // This adds up what was asked for, so a slow machine does not raise it.
+  expect(blocked).toBeLessThan(300);
 }, 20_000);

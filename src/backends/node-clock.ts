@@ -19,14 +19,17 @@ const NODE_EARLINESS = 2;
 /** The padding, the rounding of a wait and Node's shortest delay can make a tick this late. */
 const NODE_LATENESS = 3;
 
+/** A block drops the last fraction of its time. Without this margin a timer could still be early. */
+const BLOCK_MARGIN = 0.01;
 /** The share of the time that the thread may spend blocked, and how much of it can be saved up. */
 const BLOCKED_SHARE = 0.01;
-const MOST_SAVED = 250;
+const MOST_SAVED = 100;
 /** Blocking is counted only when it happens. This limits what pending timers can still add to it. */
 const MOST_UNPADDED = 1000;
 
 /** The time by which the blocking so far will be within its share. */
 let repaidAt = -Infinity;
+/** Read after the timer was set, because the thread can pause before Node reads its own clock. */
 let lastPaddedAt = -Infinity;
 let pending = 0;
 let neverChanged: Int32Array | undefined;
@@ -41,17 +44,18 @@ function block(ms: number, now: number): void {
   if (typeof SharedArrayBuffer !== 'function') return;
   repaidAt = Math.max(repaidAt, now) + ms / BLOCKED_SHARE;
   neverChanged ??= new Int32Array(new SharedArrayBuffer(4));
-  Atomics.wait(neverChanged, 0, 0, ms);
+  Atomics.wait(neverChanged, 0, 0, ms + BLOCK_MARGIN);
+}
+
+function needsPadding(delay: number, now: number): boolean {
+  const isBusy = pending >= MOST_UNPADDED || repaidAt - now >= MOST_SAVED / BLOCKED_SHARE;
+  // Just after a padded timer, one without padding could overtake it.
+  return delay > 0 && (isBusy || now - lastPaddedAt < NODE_LATENESS);
 }
 
 /** The delay to ask Node for. `isRest` is as for `Backend.arm`. */
-function nodeDelay(delay: number, now: number, isRest?: boolean): number {
-  const isBusy = pending >= MOST_UNPADDED || repaidAt - now >= MOST_SAVED / BLOCKED_SHARE;
-  // Just after a padded timer, one without padding could overtake it.
-  if (delay > 0 && (isBusy || now - lastPaddedAt < NODE_LATENESS)) {
-    lastPaddedAt = now;
-    return toHostDelay(delay + 1);
-  }
+function nodeDelay(delay: number, isPadded: boolean, isRest?: boolean): number {
+  if (isPadded) return toHostDelay(delay + 1);
   return isRest ? toHostDelay(delay) : wholeDelay(delay);
 }
 
@@ -76,10 +80,12 @@ export function nodeClock(timers: HostTimers): HostClock {
     wait: (callback, delay) => hostWait(callback, delay, timers),
 
     set(timer, setAt, wake, isRest) {
-      const wait = nodeDelay(timer.deadline - setAt, setAt, isRest);
+      const isPadded = needsPadding(timer.deadline - setAt, setAt);
+      const wait = nodeDelay(timer.deadline - setAt, isPadded, isRest);
       const delay = isRest && timer.period ? keepOrder(timer, setAt, wait) : wait;
       timer.hostTimer = callHost(timers.setTimeout, onTimeout.bind(timer, wake), delay);
       pending++;
+      if (isPadded) lastPaddedAt = now();
       timer.owner?.onHostTimer?.(timer.hostTimer);
     },
 
@@ -97,10 +103,12 @@ export function nodeClock(timers: HostTimers): HostClock {
 export function refreshNodeTimer(timer: Timer, delay: number): boolean {
   if (!isNodeTimeout(timer.hostTimer)) return false;
   const now = timer.backend.now();
+  const isPadded = needsPadding(delay, now);
   timer.deadline = now + delay;
   // It must be padded if a new timer would be, and `refresh()` takes no delay. `Reflect.set` does
   // not throw in a runtime that imitates the field with a getter.
-  Reflect.set(timer.hostTimer, '_idleTimeout', nodeDelay(delay, now) || 1);
+  Reflect.set(timer.hostTimer, '_idleTimeout', nodeDelay(delay, isPadded) || 1);
   timer.hostTimer.refresh();
+  if (isPadded) lastPaddedAt = timer.backend.now();
   return true;
 }
