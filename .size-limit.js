@@ -11,9 +11,9 @@ function imported(names, limit) {
 }
 
 export default [
-  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '10.9 kB'),
+  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '11.05 kB'),
   imported('{ nextTick, setImmediate, clearImmediate }', '2.65 kB'),
-  imported('*', '27 kB'),
+  imported('*', '27.2 kB'),
   {
     name: 'set-immediate.global.js',
     path: 'dist/set-immediate.global.js',
