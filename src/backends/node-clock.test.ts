@@ -4,7 +4,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { createTimers } from '../index.js';
 import { install } from '../install.js';
 
-afterEach(() => vi.unstubAllGlobals().restoreAllMocks());
+afterEach(() => vi.restoreAllMocks());
 
 const block = (ms) => {
   for (const end = performance.now() + ms; performance.now() < end;);
@@ -49,7 +49,7 @@ test.each([0, 2000])(
   },
 );
 
-test('equal delays keep their order when padding begins and ends, and after refresh()', async () => {
+test('equal delays keep their order when a process becomes busy and idle, and after refresh()', async () => {
   using timers = createTimers();
   const uninstall = install();
   const order = [];
@@ -60,25 +60,12 @@ test('equal delays keep their order when padding begins and ends, and after refr
   set('during');
   refreshed.refresh();
   for (const other of others) other.clear();
+  block(5);
   set('after');
+  block(250);
   uninstall();
   await vi.waitUntil(() => order.length === 4, { timeout: 10_000 });
   expect(order).toEqual(['before', 'during', 'refreshed', 'after']);
-});
-
-test('equal delays keep their order if the thread pauses just as padding ends', async () => {
-  const native = setTimeout;
-  vi.stubGlobal('setTimeout', (callback, delay) => {
-    if (delay === 51) block(5);
-    return native(callback, delay);
-  });
-  using timers = createTimers();
-  const others = Array.from({ length: 1000 }, () => timers.timeout(() => {}, 60_000));
-  let order = '';
-  const padded = timers.sleep(50).then(() => (order += 'a'));
-  for (const other of others.slice(0, 2)) other.clear();
-  await Promise.all([padded, timers.sleep(50).then(() => (order += 'b'))]);
-  expect(order).toBe('ab');
 });
 
 test('in a busy process, timers seldom block it, are never early, and keep their order', async () => {
@@ -94,7 +81,7 @@ test('in a busy process, timers seldom block it, are never early, and keep their
       const deadline = performance.now() + delay;
       let firedAt;
       timers.setTimeout(() => (firedAt = performance.now()), delay);
-      await timers.sleep(delay);
+      await nativeSleep(delay);
       if (!(firedAt >= deadline)) faults.push(delay);
     }
   }

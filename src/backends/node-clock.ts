@@ -1,12 +1,10 @@
 /**
- * Node's timers can fire a little early, and ours must not. There are two ways to prevent that:
+ * Node keeps one list of timers for each delay, and only within a list is their order certain. So
+ * each of our timers asks for the delay that a native one would, and never sets a second timer.
  *
- * - Ask for the delay that a native timer would get, and block the thread if it fires early. The
- *   timer keeps its place among native timers and `timers/promises`.
- * - Pad the delay by a millisecond. This blocks nothing, but a native timer can overtake it.
- *
- * On a busy server most timers are early, and blocking for each would hold up its requests. So
- * delays are padded there. A second timer for the rest would let our own timers overtake each other.
+ * Node's timers can fire a little early, and ours must not. One that is early blocks the thread for
+ * the rest of its time. On a busy server most timers are early, and blocking would hold up its
+ * requests. There, a timer is postponed within its list instead.
  */
 import { globalClock } from '../host/global-clock.js';
 import { callHost, hostWait, toHostDelay, wholeDelay, type HostTimers } from '../host/timers.js';
@@ -16,7 +14,7 @@ import { createTickOrder } from './tick-order.js';
 
 /** Node drops the fraction of a delay, and of the time at which it is set. */
 const NODE_EARLINESS = 2;
-/** The padding, the rounding of a wait and Node's shortest delay can make a tick this late. */
+/** Postponing, the rounding of a wait and Node's shortest delay can make a tick this late. */
 const NODE_LATENESS = 3;
 
 /** A block drops the last fraction of its time. Without this margin a timer could still be early. */
@@ -25,14 +23,21 @@ const BLOCK_MARGIN = 0.01;
 const BLOCKED_SHARE = 0.01;
 const MOST_SAVED = 100;
 /** Blocking is counted only when it happens. This limits what pending timers can still add to it. */
-const MOST_UNPADDED = 1000;
+const MOST_PENDING = 1000;
+/** Node gives its lists rising ids. This is more than it will ever make. */
+const AFTER_EVERY_LIST = 2 ** 50;
 
 /** The time by which the blocking so far will be within its share. */
 let repaidAt = -Infinity;
-/** Read after the timer was set, because the thread can pause before Node reads its own clock. */
-let lastPaddedAt = -Infinity;
 let pending = 0;
 let neverChanged: Int32Array | undefined;
+
+/** The private fields of a Node timer. Its neighbour on both sides is the list, if it is alone there. */
+interface ListedTimeout {
+  _idleStart: number;
+  _idleNext?: { id?: number };
+  _idlePrev?: unknown;
+}
 
 /** Node's timer objects have this field. Bun and Deno imitate it, and fake clocks do not. */
 export function isNodeTimeout(hostTimer: unknown): hostTimer is NodeJS.Timeout {
@@ -47,16 +52,21 @@ function block(ms: number, now: number): void {
   Atomics.wait(neverChanged, 0, 0, ms + BLOCK_MARGIN);
 }
 
-function needsPadding(delay: number, now: number): boolean {
-  const isBusy = pending >= MOST_UNPADDED || repaidAt - now >= MOST_SAVED / BLOCKED_SHARE;
-  // Just after a padded timer, one without padding could overtake it.
-  return delay > 0 && (isBusy || now - lastPaddedAt < NODE_LATENESS);
-}
-
-/** The delay to ask Node for. `isRest` is as for `Backend.arm`. */
-function nodeDelay(delay: number, isPadded: boolean, isRest?: boolean): number {
-  if (isPadded) return toHostDelay(delay + 1);
-  return isRest ? toHostDelay(delay) : wholeDelay(delay);
+/**
+ * In a busy process, tells Node that a timer began later. No public method of Node's can do this and
+ * leave the timer in its list. If the fields ever change, the timer blocks as it would when idle.
+ */
+function postponeIfBusy(hostTimer: unknown, fraction: number, now: number): void {
+  if (pending <= MOST_PENDING && repaidAt - now < MOST_SAVED / BLOCKED_SHARE) return;
+  const timeout = hostTimer as ListedTimeout;
+  const list = timeout._idleNext;
+  // Bun has no lists, so there a later timer with the same delay would overtake this one.
+  if (!list) return;
+  // This does not throw in a runtime that imitates the field with a getter.
+  Reflect.set(timeout, '_idleStart', timeout._idleStart + 1 + toHostDelay(fraction));
+  // A new list is still due at the old time. It must come after the others that are due then, which
+  // Node sorts by id, or it would overtake a postponed timer whose delay is a millisecond shorter.
+  if (list.id && list === timeout._idlePrev) list.id += AFTER_EVERY_LIST;
 }
 
 export function nodeClock(timers: HostTimers): HostClock {
@@ -80,12 +90,13 @@ export function nodeClock(timers: HostTimers): HostClock {
     wait: (callback, delay) => hostWait(callback, delay, timers),
 
     set(timer, setAt, wake, isRest) {
-      const isPadded = needsPadding(timer.deadline - setAt, setAt);
-      const wait = nodeDelay(timer.deadline - setAt, isPadded, isRest);
+      const wait = (isRest ? toHostDelay : wholeDelay)(timer.deadline - setAt);
       const delay = isRest && timer.period ? keepOrder(timer, setAt, wait) : wait;
       timer.hostTimer = callHost(timers.setTimeout, onTimeout.bind(timer, wake), delay);
       pending++;
-      if (isPadded) lastPaddedAt = now();
+      // Node makes a delay of 0 into 1, and one that is too long for it is set again anyway.
+      const fraction = Math.min(timer.deadline - setAt - delay, 1);
+      if (delay) postponeIfBusy(timer.hostTimer, fraction, setAt);
       timer.owner?.onHostTimer?.(timer.hostTimer);
     },
 
@@ -103,12 +114,8 @@ export function nodeClock(timers: HostTimers): HostClock {
 export function refreshNodeTimer(timer: Timer, delay: number): boolean {
   if (!isNodeTimeout(timer.hostTimer)) return false;
   const now = timer.backend.now();
-  const isPadded = needsPadding(delay, now);
   timer.deadline = now + delay;
-  // It must be padded if a new timer would be, and `refresh()` takes no delay. `Reflect.set` does
-  // not throw in a runtime that imitates the field with a getter.
-  Reflect.set(timer.hostTimer, '_idleTimeout', nodeDelay(delay, isPadded) || 1);
   timer.hostTimer.refresh();
-  if (isPadded) lastPaddedAt = timer.backend.now();
+  postponeIfBusy(timer.hostTimer, 0, now);
   return true;
 }
