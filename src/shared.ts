@@ -14,7 +14,7 @@ import {
   type SharedIntervalOptions,
 } from './shared/interval.js';
 import { isLonePage, loneTabFor } from './shared/lone-page.js';
-import type { SharedOptions } from './shared/member.js';
+import type { Kind, SharedOptions } from './shared/member.js';
 import { Tab } from './shared/tab.js';
 import { joinTimeout, type SharedTimeout } from './shared/timeout.js';
 
@@ -24,9 +24,9 @@ export type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions };
 let tab: Tab | undefined;
 /** In an imitated page, each test's fake clock has a tab of its own, with its own records. */
 
-function tabFor(name: string): Tab {
+function tabFor(kind: Kind, name: string): Tab {
   const service = defaultService();
-  if (isBrowser() && isLonePage()) return loneTabFor(service, name);
+  if (isBrowser() && isLonePage()) return loneTabFor(service, kind, name);
   const platform = isBrowser() ? browser : undefined;
   if (tab?.service !== service || tab.platform !== platform) tab = new Tab(service, platform);
   return tab;
@@ -55,7 +55,7 @@ export function sharedInterval<Result>(
   period: number | ((result: Result) => number),
   options?: SharedIntervalOptions<Result>,
 ): SharedInterval {
-  return joinInterval(tabFor(name), name, work, period, options);
+  return joinInterval(tabFor('interval', name), name, work, period, options);
 }
 
 /**
@@ -85,7 +85,7 @@ export function sharedTimeout(
   delay: number,
   options?: SharedOptions,
 ): SharedTimeout {
-  return joinTimeout(tabFor(name), name, callback, delay, options);
+  return joinTimeout(tabFor('timeout', name), name, callback, delay, options);
 }
 
 /**
@@ -106,5 +106,5 @@ export function idleTimeout(
   options?: IdleTimeoutOptions,
 ): IdleTimeout {
   const page = typeof document === 'object' ? document.defaultView : undefined;
-  return joinIdleTimeout(tabFor(name), page ?? undefined, name, delay, options);
+  return joinIdleTimeout(tabFor('timeout', name), page ?? undefined, name, delay, options);
 }

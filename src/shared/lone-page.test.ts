@@ -49,6 +49,7 @@ test.each([1, 2])(
 );
 
 test('on one clock, a record lasts until its last handle is cleared', async () => {
+  sharedInterval('session', () => 'unrelated', 1000);
   const first = idleTimeout('session', 60_000);
   await first.expire();
   const second = idleTimeout('session', 60_000);

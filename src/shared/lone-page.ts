@@ -1,10 +1,11 @@
 import type { Service } from '../service/service.js';
+import { checkName, type Kind } from './member.js';
 import type { ChannelEvents, Platform } from './platform.js';
 import { Tab } from './tab.js';
 
 const nothing = (): void => undefined;
 
-/** The tab of each name, for each clock. */
+/** The tab of each timer, for each clock. */
 const tabs = new WeakMap<object, Map<string, Tab>>();
 
 /**
@@ -19,12 +20,14 @@ export function isLonePage(): boolean {
  * Returns the tab in which to join a name. One test must leave nothing to the next, not even a run
  * in progress. So a name gets a new tab on each new clock, and after its last handle was cleared.
  */
-export function loneTabFor(service: Service, name: string): Tab {
+export function loneTabFor(service: Service, kind: Kind, name: string): Tab {
+  checkName(name);
+  const key = `${kind}:${name}`;
   const clock = service.backendFor().timeline ?? service;
-  const byName = tabs.get(clock) ?? new Map<string, Tab>();
-  const known = byName.get(name);
+  const byKey = tabs.get(clock) ?? new Map<string, Tab>();
+  const known = byKey.get(key);
   const tab = known?.hasJoins ? known : new Tab(service, createLonePage());
-  tabs.set(clock, byName.set(name, tab));
+  tabs.set(clock, byKey.set(key, tab));
   return tab;
 }
 
