@@ -101,9 +101,10 @@ export function isFakeTimer(timer: unknown): boolean {
  * One that an extension has replaced keeps running, and a spy counts as the system clock.
  */
 export function isDateFaked(): boolean {
-  if ('isFake' in Date || Date.now === knownFakeNow) return true;
-  if (isDateSpied() || String(Date.now).includes('[native code]')) return false;
-  if (isRunning(() => Date.now())) return false;
+  if ('isFake' in Date) return true;
+  if (isDateSpied()) return false;
+  if (Date.now === knownFakeNow) return true;
+  if (String(Date.now).includes('[native code]') || isRunning(() => Date.now())) return false;
   knownFakeNow = Date.now;
   return true;
 }

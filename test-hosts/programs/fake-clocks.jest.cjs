@@ -55,6 +55,10 @@ test('a spy on Date, which has no now(), loses no timer', async () => {
   jest.spyOn(globalThis, 'Date').mockImplementation(() => fixed);
   let fired = 0;
   for (; fired < 300; fired++) await ours.sleep(1.5);
+  jest.useFakeTimers({ legacyFakeTimers: true });
+  ours.setTimeout(() => fired++, 20);
+  jest.advanceTimersByTime(20);
+  jest.useRealTimers();
   jest.restoreAllMocks();
-  expect(fired).toBe(300);
+  expect(fired).toBe(301);
 });
