@@ -22,7 +22,6 @@ export type { SharedInterval, SharedIntervalOptions, SharedOptions, SharedTimeou
 export type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions };
 
 let tab: Tab | undefined;
-/** In an imitated page, each test's fake clock has a tab of its own, with its own records. */
 
 function tabFor(kind: Kind, name: string): Tab {
   const service = defaultService();

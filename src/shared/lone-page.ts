@@ -1,5 +1,5 @@
 import type { Service } from '../service/service.js';
-import { checkName, type Kind } from './member.js';
+import { keyOf, type Kind } from './member.js';
 import type { ChannelEvents, Platform } from './platform.js';
 import { Tab } from './tab.js';
 
@@ -21,8 +21,7 @@ export function isLonePage(): boolean {
  * in progress. So a name gets a new tab on each new clock, and after its last handle was cleared.
  */
 export function loneTabFor(service: Service, kind: Kind, name: string): Tab {
-  checkName(name);
-  const key = `${kind}:${name}`;
+  const key = keyOf(kind, name);
   const clock = service.backendFor().timeline ?? service;
   const byKey = tabs.get(clock) ?? new Map<string, Tab>();
   const known = byKey.get(key);
@@ -31,10 +30,10 @@ export function loneTabFor(service: Service, kind: Kind, name: string): Tab {
   return tab;
 }
 
-/** A platform that keeps records and messages inside the page. */
+/** A platform that keeps the record and the messages of one timer inside the page. */
 function createLonePage(): Platform {
-  const records = new Map<string, object>();
-  const listeners = new Map<string, Set<ChannelEvents>>();
+  let record: object | undefined;
+  const listeners = new Set<ChannelEvents>();
 
   return {
     locks: undefined,
@@ -46,25 +45,24 @@ function createLonePage(): Platform {
       close: nothing,
       transact(edits) {
         return Promise.resolve().then(() => {
-          for (const { key, edit } of edits) {
-            const next = edit(records.get(key));
-            if (next) records.set(key, next);
-            if (next === null) records.delete(key);
+          for (const { edit } of edits) {
+            const next = edit(record);
+            if (next) record = next;
+            if (next === null) record = undefined;
           }
         });
       },
     }),
 
-    openChannel(key, events) {
-      const all = listeners.get(key) ?? new Set();
-      listeners.set(key, all.add(events));
+    openChannel(_key, events) {
+      listeners.add(events);
       return {
         post(message) {
-          for (const other of all) {
+          for (const other of listeners) {
             if (other !== events) void Promise.resolve(message).then(other.onMessage);
           }
         },
-        close: () => void all.delete(events),
+        close: () => void listeners.delete(events),
       };
     },
   };
