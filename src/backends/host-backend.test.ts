@@ -2,16 +2,13 @@ import FakeTimers from '@sinonjs/fake-timers';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { mock } from 'node:test';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { block } from '../../test/fixtures/block.js';
 import { createTimers } from '../index.js';
 
 afterEach(() => {
   vi.unstubAllGlobals();
   vi.restoreAllMocks();
 });
-
-const block = (ms) => {
-  for (const end = performance.now() + ms; performance.now() < end;);
-};
 
 /** A fake clock with no mark, which leaves `performance` and `Date` real. */
 function installUnknownClock() {

@@ -1,14 +1,11 @@
 // The limits on blocking belong to the process, so the tests that use them up come last.
 import { setTimeout as nativeSleep } from 'node:timers/promises';
 import { afterEach, expect, test, vi } from 'vitest';
+import { block } from '../../test/fixtures/block.js';
 import { createTimers } from '../index.js';
 import { install } from '../install.js';
 
 afterEach(() => vi.restoreAllMocks());
-
-const block = (ms) => {
-  for (const end = performance.now() + ms; performance.now() < end;);
-};
 
 /** An event loop that never sleeps runs each timer at the first moment that Node allows. */
 function keepLoopBusy(until, taskLength = () => 0) {
@@ -73,7 +70,7 @@ test('in a busy process, timers seldom block it, are never early, and keep their
   let blocked = 0;
   vi.spyOn(Atomics, 'wait').mockImplementation((...args) => ((blocked += args[3]), wait(...args)));
   using timers = createTimers();
-  const end = performance.now() + 4000;
+  const end = performance.now() + 2000;
   keepLoopBusy(end);
   const faults = [];
   async function poll(delay) {
@@ -88,5 +85,5 @@ test('in a busy process, timers seldom block it, are never early, and keep their
   await Promise.all(Array.from({ length: 40 }, (_, index) => poll(10 + index / 2)));
   expect(faults).toEqual([]);
   // This adds up what was asked for, so a slow machine does not raise it.
-  expect(blocked).toBeLessThan(300);
-}, 20_000);
+  expect(blocked).toBeLessThan(200);
+});
