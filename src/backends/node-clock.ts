@@ -1,6 +1,6 @@
 /**
  * Node keeps one list of timers for each delay, and only within a list is their order certain. So
- * each of our timers asks for the delay that a native one would, and never sets a second timer.
+ * each of our timers asks for the delay that a native one would, and stays in that list.
  *
  * Node's timers can fire a little early, and ours must not. One that is early blocks the thread for
  * the rest of its time. On a busy server most timers are early, and blocking would hold up its
@@ -60,7 +60,7 @@ function postponeIfBusy(hostTimer: unknown, fraction: number, now: number): void
   if (pending <= MOST_PENDING && repaidAt - now < MOST_SAVED / BLOCKED_SHARE) return;
   const timeout = hostTimer as ListedTimeout;
   const list = timeout._idleNext;
-  // Bun has no lists, so there a later timer with the same delay would overtake this one.
+  // Bun has no lists. If this timer were postponed there, the next with its delay could overtake it.
   if (!list) return;
   // This does not throw in a runtime that imitates the field with a getter.
   Reflect.set(timeout, '_idleStart', timeout._idleStart + 1 + toHostDelay(fraction));
