@@ -20,9 +20,11 @@ const firstMessage = (worker) =>
     }),
   );
 
-/** Runs `main` in a worker, after the script at `path`, and gives its result. */
-const inWorker = (path, main) =>
-  firstMessage(workerWith(`queueMicrotask(async () => postMessage(await (${main})()))`, path));
+/** Runs `setUp`, the script at `path` and then `main` in a worker, and gives the result of `main`. */
+const inWorker = (path, main, setUp = '') =>
+  firstMessage(
+    workerWith(`${setUp};queueMicrotask(async () => postMessage(await (${main})()))`, path),
+  );
 
 async function checkKeepsTime(code) {
   const timers = await onWorker(createTimers({ createWorker: () => workerWith(code) }));
@@ -64,13 +66,18 @@ export const scenarios = {
     await registration.unregister();
   },
 
+  // Only timers are clamped, so a chain that ends while no timer can fire is unclamped. Its duration
+  // would not show this: on a busy machine, WebKit's own port can be nearly as slow as the clamp.
   async 'the polyfill works through importScripts, unclamped'() {
-    const elapsed = await inWorker('/dist/set-immediate.global.js', async () => {
-      const start = performance.now();
-      for (let n = 0; n < 2000; n++) await new Promise(self.setImmediate);
-      return performance.now() - start;
-    });
-    expect(elapsed).to.be.below(4000);
+    const chain = inWorker(
+      '/dist/set-immediate.global.js',
+      async () => {
+        for (let n = 0; n < 200; n++) await new Promise(self.setImmediate);
+        return 'ended';
+      },
+      'self.setTimeout = self.setInterval = () => 0',
+    );
+    expect(await Promise.race([chain, wait(30_000).then(() => 'stalled')])).to.equal('ended');
   },
 
   async 'the polyfill counts from 1, compiles strings, and is safe to load twice'() {
