@@ -30,25 +30,22 @@ export function browserClock(
   functions: TimerFunctions,
   toBackend: (clock: HostClock) => Backend,
 ): HostClock {
-  const keepOrder = createTickOrder();
-
-  function delayFor(timer: Timer, now: number, isRest?: boolean): number {
-    const delay = timer.deadline - now;
-    // The user's own delay loses its fraction, as it would natively. The rest of one is rounded up,
-    // or the microseconds that have really passed would cost a fake timer a whole millisecond.
-    if (!isRest) return wholeDelay(delay);
-    return timer.period ? keepOrder(timer, now, toHostDelay(delay)) : toHostDelay(delay);
-  }
+  const clock = globalClock();
+  const order = createTickOrder(clock.now);
 
   return {
-    ...globalClock(),
+    ...clock,
     keepsContext: true,
     mayLoseTimers: true,
     clear: clearHostTimer,
     wait: (callback, delay) => hostWait(callback, delay, functions),
 
     set(timer, now, wake, isRest) {
-      const delay = delayFor(timer, now, isRest);
+      // The user's own delay loses its fraction, as it would natively. The rest of one is rounded up,
+      // or the microseconds that have really passed would cost a fake timer a whole millisecond.
+      const wait = (isRest ? toHostDelay : wholeDelay)(timer.deadline - now);
+      const isTick = isRest && timer.period > 0;
+      const delay = isTick ? order.lengthen(timer, now, wait) : wait;
       const turn = markTurn();
       const end = Math.min(timer.deadline, now + LONGEST_TIMEOUT);
       let fakeEnd = Math.min(end, now + delay);
@@ -64,6 +61,7 @@ export function browserClock(
         markTurn();
         wake.call(timer, repeatsIn);
       });
+      if (isTick) order.record(timer, delay);
     },
   };
 }

@@ -201,25 +201,30 @@ describe.each([
   });
 });
 
-test('on the real clock, equal intervals tick in the order of creation, never early and without drift', async () => {
-  using timers = createTimers();
-  const log = [];
-  let earliness = -Infinity;
-  const start = performance.now();
-  for (let index = 0; index < 5; index++) {
-    let ticks = 0;
-    timers.setInterval(() => {
-      earliness = Math.max(earliness, start + 20 * ++ticks - performance.now());
-      log.push(index);
-      block(0.3);
-    }, 20);
-  }
-  await vi.waitUntil(() => log.length >= 250, { timeout: 20_000 });
-  // A stall on a busy machine can merge one interval's ticks and not the next one's.
-  const roundsInOrder = log.slice(0, 250).join('').split('01234').length - 1;
-  expect(roundsInOrder).toBeGreaterThanOrEqual(45);
-  expect(earliness).toBeLessThanOrEqual(0);
-});
+// The period is long, because a stall of a whole period can change the order of native intervals too.
+test.each([0, 4])(
+  'real equal intervals keep their order and are never early, if setting a timer can take %d ms',
+  async (pause) => {
+    const native = setTimeout;
+    let calls = 0;
+    vi.stubGlobal('setTimeout', (...args) => (block(++calls % 7 ? 0 : pause), native(...args)));
+    using timers = createTimers();
+    let log = '';
+    let earliness = -Infinity;
+    const start = performance.now();
+    for (let index = 0; index < 5; index++) {
+      let ticks = 0;
+      timers.setInterval(() => {
+        earliness = Math.max(earliness, start + 200 * ++ticks - performance.now());
+        log += index;
+        block(0.3);
+      }, 200);
+    }
+    await vi.waitUntil(() => log.length >= 50, { timeout: 20_000 });
+    expect(log.slice(0, 50)).toBe('01234'.repeat(10));
+    expect(earliness).toBeLessThanOrEqual(0);
+  },
+);
 
 test("Node's own timers are never waited out in a busy loop", async () => {
   const now = vi.spyOn(performance, 'now');

@@ -70,9 +70,9 @@ function postponeIfBusy(hostTimer: unknown, fraction: number, now: number): void
 }
 
 export function nodeClock(timers: HostTimers): HostClock {
-  const keepOrder = createTickOrder();
   // A stub that a test puts over it later must not stop the timers that are pending.
   const now = performance.now.bind(performance);
+  const order = createTickOrder(now);
 
   function onTimeout(this: Timer, wake: Wake): void {
     pending--;
@@ -91,8 +91,10 @@ export function nodeClock(timers: HostTimers): HostClock {
 
     set(timer, setAt, wake, isRest) {
       const wait = (isRest ? toHostDelay : wholeDelay)(timer.deadline - setAt);
-      const delay = isRest && timer.period ? keepOrder(timer, setAt, wait) : wait;
+      const isTick = isRest && timer.period > 0;
+      const delay = isTick ? order.lengthen(timer, setAt, wait) : wait;
       timer.hostTimer = callHost(timers.setTimeout, onTimeout.bind(timer, wake), delay);
+      if (isTick) order.record(timer, delay);
       pending++;
       // Node makes a delay of 0 into 1, and one that is too long for it is set again anyway.
       const fraction = Math.min(timer.deadline - setAt - delay, 1);

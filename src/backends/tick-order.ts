@@ -6,18 +6,29 @@ const MOST_PERIODS = 100;
 /**
  * Keeps intervals of one period in their order. Host timers take whole milliseconds, so rounding
  * could give an interval a shorter wait than the one that ticked just before it, and let it overtake.
- * The returned function lengthens such a wait, until it is as long or ends clearly later.
  */
-export function createTickOrder(): (timer: Timer, now: number, wait: number) => number {
-  const latest = new Map<number, { deadline: number; now: number; wait: number }>();
-  return ({ deadline, period }, now, wait) => {
-    const ahead = latest.get(period);
-    if (ahead && ahead.deadline <= deadline) {
-      const gap = Math.max(Math.floor(now - ahead.now) - 1, 0);
-      wait = Math.max(wait, ahead.wait - gap);
-    }
-    if (latest.size > MOST_PERIODS) latest.clear();
-    latest.set(period, { deadline, now, wait });
-    return wait;
+export interface TickOrder {
+  /** Lengthens such a wait, until it is as long as the one ahead of it or ends clearly later. */
+  lengthen(timer: Timer, now: number, wait: number): number;
+  /**
+   * Call this after the host timer has been set. The thread can be held up at any moment, so an
+   * earlier reading of the clock would not tell when the wait began.
+   */
+  record(timer: Timer, wait: number): void;
+}
+
+export function createTickOrder(clock: () => number): TickOrder {
+  const latest = new Map<number, { deadline: number; begunBy: number; wait: number }>();
+  return {
+    lengthen({ deadline, period }, now, wait) {
+      const ahead = latest.get(period);
+      if (!ahead || ahead.deadline > deadline) return wait;
+      const gap = Math.max(Math.floor(now - ahead.begunBy) - 1, 0);
+      return Math.max(wait, ahead.wait - gap);
+    },
+    record({ deadline, period }, wait) {
+      if (latest.size > MOST_PERIODS) latest.clear();
+      latest.set(period, { deadline, begunBy: clock(), wait });
+    },
   };
 }

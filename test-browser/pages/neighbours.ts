@@ -2,7 +2,7 @@
 import { expect } from 'chai';
 import * as timers from 'wakeful-timers';
 import { install } from 'wakeful-timers/install';
-import { onWorker, spyOnWorkers, until, wait } from './page.js';
+import { block, onWorker, spyOnWorkers, until, wait } from './page.js';
 
 /** Uses the copies in this order, and checks that no id of one means anything to the other. */
 async function checkCopies(...copies) {
@@ -52,6 +52,28 @@ async function checkKeepsWorker(wrap) {
   expect({ setTimeout, Date }).not.to.eql(native);
   await onWorker();
   await new Promise((resolve) => timers.setTimeoutAt(resolve, Date.now() + 20));
+}
+
+/**
+ * Runs equal intervals with no worker, while every seventh host interval takes `pause` ms to set.
+ * The period is long, because a stall of a whole period may change their order.
+ */
+async function checkTickOrder(pause) {
+  const native = setInterval;
+  let calls = 0;
+  window.setInterval = (...args) => (block(++calls % 7 ? 0 : pause), native(...args));
+  timers.configure({ backend: 'native' });
+  let log = '';
+  const ticks = [];
+  for (let index = 0; index < 5; index++) {
+    timers.setInterval(() => ((log += index), block(0.3)), 200);
+  }
+  timers.interval((tick) => ticks.push(tick), 200);
+  await until(() => log.length >= 50);
+  expect(calls, 'host intervals').to.be.at.least(50);
+  expect(log.slice(0, 50)).to.equal('01234'.repeat(10));
+  const periods = (ticks.at(-1).due - ticks[0].due) / 200;
+  expect(periods).to.be.closeTo(Math.round(periods), 1e-4);
 }
 
 export const scenarios = {
@@ -142,18 +164,8 @@ export const scenarios = {
       };
     }),
 
-  async 'with no worker, equal intervals keep their order, and do not drift'() {
-    timers.configure({ backend: 'native' });
-    const log = [];
-    const ticks = [];
-    for (let index = 0; index < 5; index++) timers.setInterval(() => log.push(index), 20);
-    timers.interval((tick) => ticks.push(tick), 20);
-    await until(() => log.length >= 250);
-    const roundsInOrder = log.slice(0, 250).join('').split('01234').length - 1;
-    expect(roundsInOrder).to.be.at.least(45);
-    const periods = (ticks.at(-1).due - ticks[0].due) / 20;
-    expect(periods).to.be.closeTo(Math.round(periods), 1e-3);
-  },
+  'with no worker, equal intervals keep their order, and do not drift': () => checkTickOrder(0),
+  'with no worker, equal intervals keep their order through short pauses': () => checkTickOrder(4),
 
   async 'with no worker, timers are never early'() {
     timers.configure({ backend: 'native' });
