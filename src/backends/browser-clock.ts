@@ -12,6 +12,8 @@ import { createTickOrder } from './tick-order.js';
 
 /** A real timer can be this early by the page's clock: it drops a fraction, and the clock rounds. */
 const LONGEST_SPIN = 2;
+/** Firefox rounds each reading up or down at random, so two can be this much closer than they seem. */
+const CLOCK_ROUNDING = 2;
 
 /** Whether a host timer that was to end at `end`, and was set in `turn`, has kept to the clock. */
 function keepsToClock({ now, isClockNoise }: Backend, end: number, turn: object): boolean {
@@ -31,7 +33,7 @@ export function browserClock(
   toBackend: (clock: HostClock) => Backend,
 ): HostClock {
   const clock = globalClock();
-  const order = createTickOrder(clock.now);
+  const order = createTickOrder(clock.now, CLOCK_ROUNDING);
 
   return {
     ...clock,

@@ -16,6 +16,8 @@ import { createTickOrder } from './tick-order.js';
 const NODE_EARLINESS = 2;
 /** Postponing, the rounding of a wait and Node's shortest delay can make a tick this late. */
 const NODE_LATENESS = 3;
+/** Node counts a timer from a whole millisecond, so two can be this much closer than they seem. */
+const NODE_ROUNDING = 1;
 
 /** A block drops the last fraction of its time. Without this margin a timer could still be early. */
 const BLOCK_MARGIN = 0.01;
@@ -72,7 +74,7 @@ function postponeIfBusy(hostTimer: unknown, fraction: number, now: number): void
 export function nodeClock(timers: HostTimers): HostClock {
   // A stub that a test puts over it later must not stop the timers that are pending.
   const now = performance.now.bind(performance);
-  const order = createTickOrder(now);
+  const order = createTickOrder(now, NODE_ROUNDING);
 
   function onTimeout(this: Timer, wake: Wake): void {
     pending--;

@@ -9,7 +9,7 @@ test('of two intervals with one period, the later gets as long a wait, or one th
     fc.property(time(19), time(5), time(10), time(2), (readAt, pause, gap, lag) => {
       const firstAt = readAt + pause;
       const secondAt = firstAt + gap;
-      const order = createTickOrder(() => firstAt);
+      const order = createTickOrder(() => firstAt, 1);
       const ask = (deadline, now) =>
         order.lengthen({ deadline, period: 20 }, now, Math.max(Math.ceil(deadline - now), 0));
       const first = ask(20, readAt);
@@ -23,7 +23,7 @@ test('of two intervals with one period, the later gets as long a wait, or one th
 });
 
 test('an earlier deadline, and another period, keep their own waits', () => {
-  const order = createTickOrder(() => 0);
+  const order = createTickOrder(() => 0, 1);
   order.record({ deadline: 20, period: 20 }, 20);
   expect(order.lengthen({ deadline: 30, period: 5 }, 0, 5)).toBe(5);
   expect(order.lengthen({ deadline: 10, period: 20 }, 0, 10)).toBe(10);

@@ -17,13 +17,14 @@ export interface TickOrder {
   record(timer: Timer, wait: number): void;
 }
 
-export function createTickOrder(clock: () => number): TickOrder {
+/** `rounding` is how much longer than it really was the time between two host timers can seem. */
+export function createTickOrder(clock: () => number, rounding: number): TickOrder {
   const latest = new Map<number, { deadline: number; begunBy: number; wait: number }>();
   return {
     lengthen({ deadline, period }, now, wait) {
       const ahead = latest.get(period);
       if (!ahead || ahead.deadline > deadline) return wait;
-      const gap = Math.max(Math.floor(now - ahead.begunBy) - 1, 0);
+      const gap = Math.max(Math.floor(now - ahead.begunBy) - rounding, 0);
       return Math.max(wait, ahead.wait - gap);
     },
     record({ deadline, period }, wait) {

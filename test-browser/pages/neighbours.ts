@@ -65,9 +65,10 @@ async function checkTickOrder(pause) {
   timers.configure({ backend: 'native' });
   let log = '';
   const ticks = [];
-  for (let index = 0; index < 5; index++) {
-    timers.setInterval(() => ((log += index), block(0.3)), 200);
-  }
+  // Ticks that begin 2 or 3 ms apart are the closest that can be given different waits.
+  [0.3, 2, 2, 3, 2].forEach((work, index) =>
+    timers.setInterval(() => ((log += index), block(work)), 200),
+  );
   timers.interval((tick) => ticks.push(tick), 200);
   await until(() => log.length >= 50);
   expect(calls, 'host intervals').to.be.at.least(50);
