@@ -2,6 +2,7 @@ import { LONGEST_TIMEOUT } from '../common/protocol.js';
 import { spinUntil } from '../host/coarse-clock.js';
 import { unmarkedTimeOf } from '../host/fake-timers.js';
 import { globalClock } from '../host/global-clock.js';
+import { isClockJittered } from '../host/platform.js';
 import { hostWait, toHostDelay, wholeDelay } from '../host/timers.js';
 import { markedTurn, markTurn } from '../host/turn.js';
 import type { Backend, Timer } from './backend.js';
@@ -12,8 +13,6 @@ import { createTickOrder } from './tick-order.js';
 
 /** A real timer can be this early by the page's clock: it drops a fraction, and the clock rounds. */
 const LONGEST_SPIN = 2;
-/** Firefox rounds each reading up or down at random, so two can be this much closer than they seem. */
-const CLOCK_ROUNDING = 2;
 
 /** Whether a host timer that was to end at `end`, and was set in `turn`, has kept to the clock. */
 function keepsToClock({ now, isClockNoise }: Backend, end: number, turn: object): boolean {
@@ -33,7 +32,8 @@ export function browserClock(
   toBackend: (clock: HostClock) => Backend,
 ): HostClock {
   const clock = globalClock();
-  const order = createTickOrder(clock.now, CLOCK_ROUNDING);
+  // Two readings of a jittered clock can be a millisecond off in opposite directions.
+  const order = createTickOrder(clock.now, isClockJittered() ? 2 : 1);
 
   return {
     ...clock,

@@ -16,6 +16,11 @@ export function isPortFast(): boolean {
   return /Chrome\//.test(globalThis.navigator?.userAgent ?? '');
 }
 
+/** Whether the clock rounds each reading up or down to a millisecond at random, as in Firefox. */
+export function isClockJittered(): boolean {
+  return /Firefox\//.test(globalThis.navigator?.userAgent ?? '');
+}
+
 /** Whether this is workerd, the runtime of Cloudflare Workers. */
 export function isWorkerd(): boolean {
   return 'WebSocketPair' in globalThis;
