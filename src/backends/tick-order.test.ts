@@ -28,3 +28,14 @@ test('an earlier deadline, and another period, keep their own waits', () => {
   expect(order.lengthen({ deadline: 30, period: 5 }, 0, 5)).toBe(5);
   expect(order.lengthen({ deadline: 10, period: 20 }, 0, 10)).toBe(10);
 });
+
+test('however many periods there are, the one that has just ticked is remembered', () => {
+  const order = createTickOrder(() => 0, 1);
+  for (let other = 100; other < 500; other += 3) {
+    order.record({ deadline: 20, period: 20 }, 20);
+    for (const period of [other, other + 1, other + 2]) {
+      order.record({ deadline: period, period }, period);
+    }
+    expect(order.lengthen({ deadline: 20, period: 20 }, 0, 19)).toBe(20);
+  }
+});

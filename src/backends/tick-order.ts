@@ -1,6 +1,6 @@
 import type { Timer } from './backend.js';
 
-/** The periods that are remembered. Forgetting them puts one round of ticks at risk, at most. */
+/** How many periods are remembered. The one that has gone longest without a tick is forgotten. */
 const MOST_PERIODS = 100;
 
 /**
@@ -28,7 +28,8 @@ export function createTickOrder(clock: () => number, rounding: number): TickOrde
       return Math.max(wait, ahead.wait - gap);
     },
     record({ deadline, period }, wait) {
-      if (latest.size > MOST_PERIODS) latest.clear();
+      latest.delete(period);
+      if (latest.size >= MOST_PERIODS) latest.delete(latest.keys().next().value as number);
       latest.set(period, { deadline, begunBy: clock(), wait });
     },
   };
