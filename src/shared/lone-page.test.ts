@@ -22,6 +22,18 @@ test('in jsdom, two joins of an interval share its runs, quietly', async () => {
   expect([log.sort(), warn.mock.calls]).toEqual([['a1', 'a2', 'b1', 'b2'], []]);
 });
 
+test('when the join that keeps time is cleared, another takes over on time', async () => {
+  const start = Date.now();
+  const runs = [];
+  const handles = [1, 2, 3].map(() =>
+    sharedInterval('inbox', () => void runs.push(Date.now() - start), 1000),
+  );
+  await vi.advanceTimersByTimeAsync(3000);
+  handles[0].clear();
+  await vi.advanceTimersByTimeAsync(2000);
+  expect(runs).toEqual([1000, 2000, 3000, 4000, 5000]);
+});
+
 test('two joins of a timeout have one deadline', async () => {
   const fired = vi.fn();
   const [first] = [1, 2].map(() => sharedTimeout('cart', fired, 10_000));

@@ -1,6 +1,6 @@
 import type { IntervalRecord } from './format.js';
 import { isLeased, latestRun } from './interval-record.js';
-import type { Locks } from './platform.js';
+import type { Locks, Platform } from './platform.js';
 
 /** The grace grows with the period up to this many milliseconds. */
 const LONGEST_BASE = 500;
@@ -22,14 +22,18 @@ export class Standby {
   private watch: Watch | undefined;
   /** Random, so that one tab takes over before the others look, and less than a period. */
   private readonly grace: number;
+  private readonly locks: Locks | undefined;
 
   constructor(
-    private readonly locks: Locks | undefined,
+    platform: Platform | undefined,
     private readonly period: number | undefined,
     private readonly now: () => number,
     private readonly onFreed: () => void,
   ) {
-    this.grace = Math.min(period ?? Infinity, LONGEST_BASE) * (0.35 + 0.35 * Math.random());
+    this.locks = platform?.locks;
+    // A lone page has no other tab to wait for, and a test there expects exact times.
+    const share = platform?.isAlone ? 0 : 0.35 + 0.35 * Math.random();
+    this.grace = Math.min(period ?? Infinity, LONGEST_BASE) * share;
   }
 
   get freedRunner(): string | undefined {
