@@ -5,7 +5,7 @@ import { globalClock } from '../host/global-clock.js';
 import { isClockJittered } from '../host/platform.js';
 import { hostWait, toHostDelay, wholeDelay } from '../host/timers.js';
 import { markedTurn, markTurn } from '../host/turn.js';
-import type { Backend, Timer } from './backend.js';
+import type { Backend } from './backend.js';
 import { fakeClock, type FakeClock } from './fake-clock.js';
 import type { HostClock } from './host-backend.js';
 import { clearHostTimer, setHostTimer, type TimerFunctions } from './host-timer.js';
