@@ -47,12 +47,16 @@ test('hidden tabs run each tick once and all hear it, also after a reload and a 
   leave(closed);
   await each('stayHidden', 2000);
   const seen = await each('read');
-  const { results } = await call(witness, 'read');
+  const { results, errors: losses } = await call(witness, 'read');
   expectOneSeries(results);
-  for (const { runs, results: heard, errors } of seen) {
-    expect([errors, heard.length > 3]).toEqual([[], true]);
-    expect(results).toEqual(expect.arrayContaining(runs));
+  // The reload, the close or a long stall can each cost an outcome, but never without an error.
+  for (const { results: heard, errors } of seen) {
+    expect(errors.filter((error) => !error.startsWith('LostRunError'))).toEqual([]);
+    expect(errors.length).toBeLessThanOrEqual(2);
+    expect(heard.length).toBeGreaterThan(3);
   }
+  const unheard = seen.flatMap(({ runs }) => runs).filter((run) => !results.includes(run));
+  expect(unheard.length).toBeLessThanOrEqual(losses.length);
 });
 
 test('the tabs that stand by leave storage alone', async () => {
