@@ -37,7 +37,7 @@ function createLonePage(): Platform {
 
   return {
     locks: undefined,
-    isAlone: true,
+    isOnlyTab: true,
     watchPage: () => nothing,
     // This storage cannot hang, so no timer needs to check on it.
     waitIfVisible: () => nothing,

@@ -32,7 +32,7 @@ export class Standby {
   ) {
     this.locks = platform?.locks;
     // A lone page has no other tab to wait for, and a test there expects exact times.
-    const share = platform?.isAlone ? 0 : 0.35 + 0.35 * Math.random();
+    const share = platform?.isOnlyTab ? 0 : 0.35 + 0.35 * Math.random();
     this.grace = Math.min(period ?? Infinity, LONGEST_BASE) * share;
   }
 
