@@ -17,7 +17,7 @@ export interface TickOrder {
   record(timer: Timer, wait: number): void;
 }
 
-/** `rounding` is how much longer than it really was the time between two host timers can seem. */
+/** Two host timers can begin up to `rounding` milliseconds closer together than `clock` shows. */
 export function createTickOrder(clock: () => number, rounding: number): TickOrder {
   const latest = new Map<number, { deadline: number; begunBy: number; wait: number }>();
   return {
