@@ -6,6 +6,7 @@ import { openTab } from '../../scripts/browsers/tab.js';
 import { installInHosts } from '../../scripts/install-in-hosts.js';
 import { writeSamples } from '../../scripts/samples.js';
 import { page } from '../fixtures.js';
+import { gapsOf } from '../pages/busy-machine.js';
 
 const START = Date.UTC(2030, 0, 1, 5, 0, 20);
 const HANGS = ['hangs', 'stalls in the body'];
@@ -59,8 +60,6 @@ async function play(heading, server, seconds, options = {}) {
   expect(when('uncaught')).toEqual([]);
   return Object.assign(when, { log });
 }
-
-const gapsOf = (seconds) => seconds.slice(1).map((second, index) => second - seconds[index]);
 
 const CHECKS = {
   async 'Quick start'(heading) {

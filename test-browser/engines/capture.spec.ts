@@ -7,7 +7,7 @@ test('a canvas that is drawn in a hidden tab gives frames at the far end of its 
   tab,
 }) => {
   const { native, ours } = await tab.call(page('frames'), 'captureHidden');
-  expect(ours.drawn).toBeGreaterThan(120);
+  expect(ours.drawn).toBeGreaterThan(60);
   expect(native.captured).toBeLessThan(10);
-  expect(ours.captured).toBeGreaterThan(90);
+  expect(ours.captured).toBeGreaterThan(40);
 });

@@ -3,12 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../../scripts/browsers/devtools.js';
 import { openTabs } from '../../scripts/browsers/tab.js';
 import { needsReleases, page, routes, test } from '../fixtures.js';
+import { gapsOf, median, settle } from '../pages/busy-machine.js';
 
 const PERIOD = 400;
 let tabs, all;
 const call = (tab, ...args) => tab.call(page('tabs'), ...args);
 const each = (...args) => Promise.all(tabs.map((tab) => call(tab, ...args)));
-const gapsOf = (times) => times.slice(1).map((time, index) => time - times[index]);
 const PATIENCE = { timeout: 20_000, intervals: [50] };
 const NEVER = 3_600_000;
 const seenBy = (tab, what) => expect.poll(async () => (await call(tab, 'read'))[what], PATIENCE);
@@ -35,7 +35,7 @@ function expectOneSeries(runs) {
   expect(runs.length).toBeGreaterThan(5);
   expect(runs.length).toBeLessThanOrEqual(periods + 2);
   expect(runs.length).toBeGreaterThanOrEqual(periods * 0.7);
-  expect(gapsOf(runs).sort((a, b) => a - b)[runs.length >> 1]).toBeGreaterThan(PERIOD * 0.75);
+  expect(median(gapsOf(runs))).toBeGreaterThan(PERIOD * 0.75);
 }
 
 test('hidden tabs run each tick once and all hear it, also after a reload and a close', async () => {
@@ -78,7 +78,7 @@ async function hangIn(runner, other, name, lease) {
   await seenBy(runner, 'runs').toHaveLength(1);
   await call(other, 'joinInterval', name, PERIOD);
   await seenBy(other, 'transactions').toBeGreaterThan(0);
-  await sleep(300);
+  await settle(300);
   return (await call(runner, 'read')).runs[0];
 }
 
@@ -119,7 +119,7 @@ test("a page that waits for another tab's run still comes from the back/forward 
 
 test('a result that other tabs cannot receive is an error in each', async () => {
   await each('joinInterval', 'module', NEVER, { work: 'compiles' });
-  await sleep(300);
+  await settle(300);
   await call(tabs[0], 'control', 'runNow');
   // Engines differ in whether the sender or the receiver refuses it.
   for (const tab of tabs.slice(1)) await seenBy(tab, 'errors').toHaveLength(1);
@@ -173,7 +173,7 @@ test('tabs of the previous release share each tick and each deadline, in both di
 test('reschedule(0) reaches the other tabs although the page is left at once', async () => {
   const [leaver, ...others] = tabs;
   await each('joinTimeout', 'logout', 60_000);
-  await sleep(300);
+  await settle(300);
   await call(leaver, 'expireOnLeaving');
   await leaver.reload();
   for (const tab of others) await seenBy(tab, 'fired').toHaveLength(1);
@@ -189,7 +189,7 @@ test('runNow() in all tabs together gives one run', async () => {
 test('a timeout has one date, which moves for all, outlives a reload, and stays passed', async () => {
   const [first, second] = tabs;
   await each('joinTimeout', 'idle', 60_000);
-  await sleep(500);
+  await settle(500);
   const movedAt = await call(first, 'control', 'reschedule', 4000);
   await sleep(500);
   await second.reload();

@@ -15,6 +15,7 @@ import once from 'wakeful-timers/compat/timers-ext/once';
 import sleep from 'wakeful-timers/compat/timers-ext/promise/sleep';
 import { setVariableInterval } from 'wakeful-timers/compat/variable-interval';
 import * as workerTimers from 'wakeful-timers/compat/worker-timers';
+import { gapsOf, median } from './busy-machine.js';
 import { spyOnWorkers, whileThrottled } from './page.js';
 
 const WAITS = {
@@ -41,10 +42,13 @@ export const scenarios = {
     whileThrottled(async () => {
       const workers = spyOnWorkers();
       for (const [name, start] of Object.entries(WAITS)) {
-        const begin = performance.now();
-        // Three in a row would take a throttled timer two seconds.
-        for (let n = 0; n < 3; n++) await new Promise((resolve) => start(() => resolve()));
-        expect(performance.now() - begin, name).to.be.below(1000);
+        const times = [performance.now()];
+        for (let n = 0; n < 5; n++) {
+          await new Promise((resolve) => start(() => resolve()));
+          times.push(performance.now());
+        }
+        // A throttled timer would take a second each time.
+        expect(median(gapsOf(times)), name).to.be.below(300);
       }
       expect(workers).to.have.length(1);
     }),

@@ -1,12 +1,12 @@
 import { expect } from 'chai';
 import * as frames from 'wakeful-timers/frames';
+import { gapsOf, median } from './busy-machine.js';
 import {
   onWorker,
   spyOnWorkers,
   uncaughtDuring,
   until,
   untilThrottled,
-  wait,
   whileThrottled,
 } from './page.js';
 
@@ -43,7 +43,7 @@ export const scenarios = {
   },
 };
 
-const loop = { pending: 0, most: 0, frames: 0 };
+const loop = { pending: 0, most: 0, times: [] };
 
 /** Starts a loop of one request at a time. */
 export function startLoop() {
@@ -51,7 +51,7 @@ export function startLoop() {
     loop.pending++;
     frames.requestAnimationFrame(() => {
       loop.most = Math.max(loop.most, loop.pending--);
-      loop.frames++;
+      loop.times.push(performance.now());
       ask();
     });
   };
@@ -61,13 +61,12 @@ export function startLoop() {
 /** Waits until the loop has gone on in this visibility. A doubled request would show in `most`. */
 export async function watchLoop(isHidden) {
   await (isHidden ? untilThrottled() : until(() => !document.hidden));
-  loop.frames = 0;
-  const start = performance.now();
-  await wait(1000);
+  loop.times = [];
+  await until(() => loop.times.length >= 60);
   return {
     most: loop.most,
     pending: loop.pending,
-    rate: (loop.frames * 1000) / (performance.now() - start),
+    rate: 1000 / median(gapsOf(loop.times)),
   };
 }
 

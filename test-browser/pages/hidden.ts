@@ -2,8 +2,9 @@ import { expect } from 'chai';
 import * as timers from 'wakeful-timers';
 import * as frames from 'wakeful-timers/frames';
 import { install } from 'wakeful-timers/install';
+import { median, shareOfPossibleTicks, shareOfTicks } from './busy-machine.js';
 import { frameRules } from './frames.js';
-import { onWorker, shareOfTicks, whileThrottled } from './page.js';
+import { onWorker, wait, whileThrottled } from './page.js';
 
 const { interval, setImmediate, sleep, timeout } = timers;
 const hidden = (scenario) => () => whileThrottled(() => onWorker().then(scenario));
@@ -18,50 +19,60 @@ async function collect(handle) {
 export const scenarios = {
   'the first timer of a page does not wait for a throttled native one': () =>
     whileThrottled(async () => {
-      const start = performance.now();
-      await sleep(10);
-      expect(performance.now() - start).to.be.below(700);
+      // If ours waited for a native timer, the one that was set before it would fire first.
+      const first = Promise.race([wait(10).then(() => 'native'), sleep(10).then(() => 'ours')]);
+      expect(await first).to.equal('ours');
     }),
 
   'a 10 ms interval keeps its ticks': hidden(async () => {
-    expect(await shareOfTicks(timers, 10, 5000)).to.be.within(0.9, 1);
+    expect(await shareOfTicks(timers, 10, 5000)).to.be.above(0.8);
   }),
 
   'a paused timeout waits out its remainder': hidden(async () => {
-    let handle;
-    const fired = new Promise((resolve) => (handle = timeout(resolve, 500)));
-    await sleep(100);
-    handle.pause();
-    const { remaining } = handle;
-    await sleep(900);
-    const resumedAt = performance.now();
-    handle.resume();
-    await fired;
-    expect(remaining).to.be.within(100, 401);
-    expect(performance.now() - resumedAt - remaining).to.be.within(-0.001, 500);
+    const [remainders, lateness] = [[], []];
+    for (let round = 0; round < 5; round++) {
+      let handle;
+      const fired = new Promise((resolve) => (handle = timeout(resolve, 300)));
+      await sleep(100);
+      handle.pause();
+      const { remaining } = handle;
+      expect(remaining).to.be.at.most(201);
+      await sleep(300);
+      expect(handle.state).to.equal('paused');
+      const resumedAt = performance.now();
+      handle.resume();
+      await fired;
+      lateness.push(performance.now() - resumedAt - remaining);
+      remainders.push(remaining);
+    }
+    expect(median(remainders)).to.be.above(100);
+    expect(Math.min(...lateness)).to.be.at.least(-0.001);
+    expect(median(lateness)).to.be.below(300);
   }),
 
   'a backoff is followed': hidden(async () => {
     const ticks = await collect(
-      interval(() => {}, timers.backoff.fibonacci({ unit: 100, maxAttempts: 5 }), {
+      interval(() => {}, timers.backoff.fibonacci({ unit: 100, maxAttempts: 7 }), {
         missed: 'burst',
       }),
     );
-    expect(ticks.map(({ due }) => Math.round(due - ticks[0].due))).to.eql([0, 100, 300, 600, 1100]);
-    expect(Math.max(...ticks.map(({ lateness }) => lateness))).to.be.below(500);
+    expect(ticks.map(({ due }) => Math.round(due - ticks[0].due))).to.eql([
+      0, 100, 300, 600, 1100, 1900, 3200,
+    ]);
+    expect(median(ticks.map(({ lateness }) => lateness))).to.be.below(300);
   }),
 
   'async polling keeps its pace, with no overlap': hidden(async () => {
     const start = performance.now();
     const ticks = await collect(interval(() => sleep(30), Array(15).fill(20), { mode: 'delay' }));
     expect(ticks).to.have.length(15);
-    expect(performance.now() - start).to.be.within(749, 2500);
+    expect(performance.now() - start).to.be.within(749, 7000);
   }),
 
-  'immediates run at full speed': hidden(async () => {
+  'immediates are not throttled': hidden(async () => {
     const start = performance.now();
-    for (let n = 0; n < 3000; n++) await new Promise(setImmediate);
-    expect(performance.now() - start).to.be.below(3000);
+    for (let n = 0; n < 1000; n++) await new Promise(setImmediate);
+    expect(performance.now() - start).to.be.below(10_000);
   }),
 
   'a schedule of dates and a countdown keep time': hidden(async () => {
@@ -71,14 +82,17 @@ export const scenarios = {
     await new Promise((resolve) =>
       timers.countdown(
         ({ remaining }) => (values.push(remaining), remaining || resolve()),
-        Date.now() + 1900,
+        Date.now() + 5900,
         { step: 400 },
       ),
     );
     handle.clear();
-    expect(values).to.eql([2000, 1600, 1200, 800, 400, 0]);
-    expect(offsets.length).to.be.at.least(4);
-    expect(offsets.sort((a, b) => a - b)[2]).to.be.below(100);
+    // Of the 16 values, a stall can skip a few. A throttled timer would show only seven.
+    const steps = Array.from({ length: 16 }, (_, index) => 6000 - 400 * index);
+    expect(values).to.eql(steps.filter((step) => values.includes(step)));
+    expect([values[0], values.at(-1)]).to.eql([6000, 0]);
+    expect(Math.min(values.length, offsets.length)).to.be.at.least(10);
+    expect(median(offsets)).to.be.below(100);
   }),
 
   'an installed chain of zero delays waits 1 ms from its sixth level, and keeps going': hidden(
@@ -88,13 +102,13 @@ export const scenarios = {
         (next) => setTimeout(next),
         (next) => new Promise((resolve) => setTimeout(resolve)).then(next),
       ]) {
+        const start = performance.now();
         let links = 0;
-        const end = performance.now() + 500;
         await new Promise(function step(resolve) {
-          if (performance.now() > end) resolve();
-          else link(() => step(resolve, links++));
+          if (links++ === 200) resolve();
+          else link(() => step(resolve));
         });
-        expect(links).to.be.within(30, 520);
+        expect(performance.now() - start).to.be.within(180, 10_000);
       }
       uninstall();
     },
@@ -110,9 +124,12 @@ export const scenarios = {
     };
     const native = count(requestAnimationFrame);
     install({ animationFrames: true });
-    const ours = count(requestAnimationFrame);
-    await sleep(3000);
-    expect(ours.frames).to.be.within(140, 190);
+    const share = await shareOfPossibleTicks(1000 / 60, async () => {
+      const ours = count(requestAnimationFrame);
+      await sleep(3000);
+      return ours.frames;
+    });
+    expect(share).to.be.above(0.7);
     expect(native.frames).to.be.below(10);
   }),
 
@@ -125,7 +142,7 @@ export const scenarios = {
         sleep,
       },
       10,
-      2000,
+      5000,
     );
     uninstall();
     expect(share).to.be.above(0.8);

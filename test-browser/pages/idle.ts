@@ -2,6 +2,7 @@
 import { expect } from 'chai';
 import { idleTimeout } from 'wakeful-timers/shared';
 import { watchTraffic } from '../../scripts/browsers/traffic.js';
+import { settle } from './busy-machine.js';
 import { onWorker, until, wait, whileThrottled } from './page.js';
 
 export { leaveAndComeBack, untilThrottled } from './page.js';
@@ -134,7 +135,7 @@ export const scenarios = {
   async 'activity costs no message to the worker, and one write a second'() {
     await onWorker();
     await joinAlone();
-    await wait(700);
+    await settle(700);
     const traffic = watchTraffic();
     let writes = 0;
     IDBObjectStore.prototype.put = new Proxy(IDBObjectStore.prototype.put, {

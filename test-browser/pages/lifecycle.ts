@@ -1,9 +1,9 @@
 // Steps that a spec calls one by one, around something that it does to the browser.
 import * as timers from 'wakeful-timers';
+import { median, settle, shareOfTicks } from './busy-machine.js';
 import {
   block,
   onWorker,
-  shareOfTicks,
   spyOnWorkers,
   until,
   untilThrottled,
@@ -69,10 +69,11 @@ export async function tickOnCoarseClock() {
   const outcome = { ...counts };
   ticks.length = 0;
   block(500);
-  await wait(200);
+  const wokeAt = performance.now();
+  await settle(200);
   let step = 0;
   for (const before = performance.now(); !step;) step = performance.now() - before;
-  return { ...outcome, step, afterStall: ticks.filter(({ lateness }) => lateness > 300).length };
+  return { ...outcome, step, afterStall: ticks.filter(({ due }) => due < wokeAt - 300).length };
 }
 
 let spied;
@@ -128,10 +129,10 @@ export async function throttleWorker() {
     spied.clearTimeout(blocking);
 
     const id = spied.setTimeout(() => {}, 60_000);
-    await wait(100);
+    await wait(1000);
     const distant = await blockingDuring(() => wait(2000));
     spied.clearTimeout(id);
-    return { plainShare, near, distant, medianLateness: lateness.sort((a, b) => a - b)[10] };
+    return { plainShare, near, distant, medianLateness: median(lateness) };
   });
   front.close();
   await until(() => !document.hidden);

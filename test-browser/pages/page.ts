@@ -97,16 +97,6 @@ export async function whileThrottled(action) {
   return result;
 }
 
-/** The share of its ticks that an interval delivers within `duration` ms. */
-export async function shareOfTicks(timers, period, duration) {
-  let ticks = 0;
-  const start = performance.now();
-  const id = timers.setInterval(() => ticks++, period);
-  await timers.sleep(duration);
-  timers.clearInterval(id);
-  return ticks / Math.round((performance.now() - start) / period);
-}
-
 export function loadScript(src) {
   return new Promise((onload, onerror) =>
     document.head.append(Object.assign(document.createElement('script'), { src, onload, onerror })),

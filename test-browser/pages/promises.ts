@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { createTimers, interval, sleep } from 'wakeful-timers';
 import { watchTraffic } from '../../scripts/browsers/traffic.js';
+import { gapsOf, median, quantile, settle } from './busy-machine.js';
 import { block, onWorker, uncaughtDuring, until, wait, workerWith } from './page.js';
 
 const spread = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -137,12 +138,13 @@ export const scenarios = {
   async '6. an interval does not drift, though each tick works 20 of its 50 ms'() {
     const { setInterval, clearInterval } = await onWorker();
     const start = performance.now();
-    const phases = [];
-    const id = setInterval(() => (phases.push((performance.now() - start) % 50), block(20)), 50);
-    await sleep(2010);
+    const times = [];
+    const id = setInterval(() => (times.push(performance.now() - start), block(20)), 50);
+    await until(() => times.length >= 60);
     clearInterval(id);
-    expect(phases.length).to.be.within(30, 41);
-    expect(phases.slice(-15).sort((a, b) => a - b)[7]).to.be.below(10);
+    expect(median(gapsOf(times))).to.be.closeTo(50, 10);
+    const phases = times.slice(-30).map((time) => time % 50);
+    expect(quantile(phases, 1 / 3)).to.be.below(10);
   },
 
   async '6. after a stall, one tick tells what was missed'() {
@@ -188,7 +190,7 @@ export const scenarios = {
     const { setInterval, clearInterval } = await onWorker();
     let ticks = 0;
     const id = setInterval(() => (ticks++, block(2)), 0);
-    await wait(100);
+    await settle(100);
     await new Promise(requestAnimationFrame);
     clearInterval(id);
     expect(ticks).to.be.above(2);
@@ -221,7 +223,7 @@ export const scenarios = {
       const id = timers.setInterval(() => {}, 5);
       await timers.sleep(50);
       timers.clearInterval(id);
-      await wait(300);
+      await settle(300);
       const native = setTimeout;
       let hostTimers = 0;
       globalThis.setTimeout = (...args) => (hostTimers++, native(...args));
@@ -238,7 +240,7 @@ export const scenarios = {
 
   'the 10,000 timers of one turn cross in one batch': () =>
     trafficDuring(async (timers, traffic) => {
-      await wait(300);
+      await settle(300);
       traffic.sent = 0;
       spread(10_000, () => timers.setTimeout(() => {}, 60_000));
       await null;
@@ -260,14 +262,14 @@ export const scenarios = {
   'a far date costs no messages': () =>
     trafficDuring(async (timers, traffic) => {
       timers.setTimeoutAt(() => {}, Date.now() + 30 * 86_400_000);
-      await wait(500);
+      await settle(500);
       traffic.reset();
       await wait(3000);
       expect(traffic.sent + received(traffic)).to.equal(0);
     }),
 
   'setTimeoutAt follows a system clock that is moved, and a plain delay does not': () =>
-    checkMovedClock('move', 3000),
+    checkMovedClock('move', 4000),
   'a date is not lost if the worker dies and the clock moves': () =>
     checkMovedClock('terminate', 10_000),
 };

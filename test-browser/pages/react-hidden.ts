@@ -12,14 +12,14 @@ export const scenarios = {
         const app = await mount(() => {
           const [ticks, setTicks] = useState(0);
           useInterval(({ count }) => setTicks(count), 100);
-          return { ticks, ...useCountdown({ duration: 2000 }, { step: 100 }) };
+          return { ticks, ...useCountdown({ duration: 4000 }, { step: 100 }) };
         });
         await until(() => app.shown()?.state === 'finished');
         return app;
       });
       const whileCounting = results.filter(({ state }) => state === 'running');
       for (const key of ['ticks', 'remaining'])
-        expect(new Set(whileCounting.map((result) => result[key])).size, key).to.be.above(10);
+        expect(new Set(whileCounting.map((result) => result[key])).size, key).to.be.above(15);
     },
     { isRealTime: true },
   ),

@@ -1,5 +1,6 @@
 // Runs a sample of the docs on a fake clock, against the real test server.
 import FakeTimers from '@sinonjs/fake-timers';
+import { settle } from './busy-machine.js';
 import { wait } from './page.js';
 
 /** Counts what is under way in real time, so that the fake clock can wait for it. */
@@ -89,7 +90,7 @@ export async function run(file, { seconds, serverAnswers, start, events = {}, re
     clock.tick(0);
     await idle();
     clock.tick(1000);
-    if (module.keepAlive && log.at(-1)?.[0] === second + 1) await wait(500);
+    if (module.keepAlive && log.at(-1)?.[0] === second + 1) await settle(500);
   }
   await idle();
   return log;

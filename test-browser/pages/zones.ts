@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import * as timers from 'wakeful-timers';
-import { block, onWorker, until, wait } from './page.js';
+import { settle } from './busy-machine.js';
+import { block, onWorker, until } from './page.js';
 
 /** Loads Zone.js, and gives a zone that counts its tasks, as Angular's does. */
 async function createAppZone() {
@@ -59,7 +60,7 @@ export const scenarios = {
 
     timers.setInterval(() => {}, 20);
     app.zone.run(() => timers.setTimeout(() => {}, 10));
-    await wait(100);
+    await settle(200);
     app.tasks = zones.length = 0;
     useAll();
     await timers.sleep(1500);
