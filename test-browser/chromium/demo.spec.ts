@@ -78,7 +78,7 @@ test('the demo says what happened while the tab was really hidden', async () => 
   const [seconds, due, native, ours] = summary.match(/\d+(\.\d)?/g).map(Number);
   expect(Math.abs(due - seconds * 10)).toBeLessThan(5);
   expect(native).toBeLessThan(due * 0.3);
-  expect(ours).toBeGreaterThan(due * 0.6);
+  expect(ours).toBeGreaterThan(due * 0.75);
 });
 
 test('the demo shares its ticks with a second tab, which carries on alone', async ({

@@ -141,15 +141,16 @@ test('tabs of the previous release share each tick and each deadline, in both di
   needsReleases();
   const [old, current, witness] = tabs;
   await call(old, 'usePreviousRelease');
-  // The tab with the shorter period gets the runs, until it leaves.
+  // The tab with the shorter period gets the runs, until it leaves or stalls for a whole period.
+  const period = 700;
   for (const [name, fast, slow] of [
     ['old first', old, current],
     ['new first', current, old],
   ]) {
     await witness.reload();
-    await call(fast, 'joinInterval', name, PERIOD / 2);
+    await call(fast, 'joinInterval', name, period);
     for (const tab of [slow, witness])
-      await call(tab, 'joinInterval', name, tab === slow ? PERIOD : NEVER);
+      await call(tab, 'joinInterval', name, tab === slow ? 2 * period : NEVER);
     await seenBy(witness, 'results').toHaveProperty('3');
     const leftAt = await call(fast, 'control', 'clear');
     await seenBy(witness, 'results').toHaveProperty('5');
@@ -160,7 +161,7 @@ test('tabs of the previous release share each tick and each deadline, in both di
     expect(fastSaw.runs).toContain(results[1]);
     expect(slowSaw.results).toEqual(expect.arrayContaining(results.slice(1, 5)));
     expect(slowSaw.runs.at(-1)).toBeGreaterThan(leftAt);
-    expect(results.length).toBeLessThanOrEqual((results.at(-1) - results[0]) / (PERIOD / 2) + 2);
+    expect(results.length).toBeLessThanOrEqual((results.at(-1) - results[0]) / period + 2);
   }
 
   for (const tab of [old, current]) await call(tab, 'joinTimeout', 'mixed', 60_000);

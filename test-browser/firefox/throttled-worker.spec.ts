@@ -9,7 +9,7 @@ test('a throttled worker changes its wake source, and changes back', async ({ ta
     'throttleWorker',
   );
   expect(plainShare, "a plain worker's ticks").toBeLessThan(0.1);
-  expect(near.result, 'our ticks').toBeGreaterThan(0.7);
+  expect(near.result, 'our ticks').toBeGreaterThan(0.8);
   expect(near.share, 'time spent blocked').toBeGreaterThan(0.4);
   expect(near.rate, 'slices a second').toBeLessThan(1500);
   expect(medianLateness, 'lateness of a new timer').toBeLessThan(25);

@@ -2,7 +2,7 @@
 import { expect } from 'chai';
 import { wait } from './page.js';
 
-/** The value that the given fraction of the values do not exceed. */
+/** The value that has this fraction of the values below it. The fraction is less than 1. */
 export const quantile = (values, fraction) =>
   [...values].sort((a, b) => a - b)[Math.floor(values.length * fraction)];
 
@@ -30,6 +30,7 @@ async function startMetronome(period) {
 /**
  * Runs `countTicks`, and gives its result as a share of the ticks that were possible meanwhile.
  * A tick was possible when a bare worker's message reached the page, so a stall counts for neither.
+ * That would also excuse timers which block the page, so at least a third must have been possible.
  */
 export async function shareOfPossibleTicks(period, countTicks) {
   const metronome = await startMetronome(period);
@@ -41,7 +42,7 @@ export async function shareOfPossibleTicks(period, countTicks) {
   metronome.terminate();
   // The messages that wait through a stall of the page arrive together, and count as one.
   const possible = 1 + gapsOf(arrivals).filter((gap) => gap > period / 4).length;
-  expect(possible, "a bare worker's ticks").to.be.above(periods / 10);
+  expect(possible, "a bare worker's ticks").to.be.above(periods / 3);
   expect(ticks, 'ticks, against the periods that passed').to.be.at.most(periods + 2);
   return ticks / possible;
 }

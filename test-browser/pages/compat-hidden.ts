@@ -43,11 +43,11 @@ export const scenarios = {
       const workers = spyOnWorkers();
       for (const [name, start] of Object.entries(WAITS)) {
         const times = [performance.now()];
-        for (let n = 0; n < 5; n++) {
+        for (let n = 0; n < 25; n++) {
           await new Promise((resolve) => start(() => resolve()));
           times.push(performance.now());
         }
-        // A throttled timer would take a second each time.
+        // A throttled timer would take a second each time, though in WebKit only after the tenth.
         expect(median(gapsOf(times)), name).to.be.below(300);
       }
       expect(workers).to.have.length(1);

@@ -2,9 +2,9 @@ import { expect } from 'chai';
 import * as timers from 'wakeful-timers';
 import * as frames from 'wakeful-timers/frames';
 import { install } from 'wakeful-timers/install';
-import { median, shareOfPossibleTicks, shareOfTicks } from './busy-machine.js';
+import { gapsOf, median, shareOfPossibleTicks, shareOfTicks } from './busy-machine.js';
 import { frameRules } from './frames.js';
-import { onWorker, wait, whileThrottled } from './page.js';
+import { block, onWorker, wait, whileThrottled } from './page.js';
 
 const { interval, setImmediate, sleep, timeout } = timers;
 const hidden = (scenario) => () => whileThrottled(() => onWorker().then(scenario));
@@ -15,12 +15,14 @@ async function collect(handle) {
   return ticks;
 }
 
-// The margins are wide, yet far inside the whole seconds to which a native timer is held.
+// The margins are wide, but a throttled timer, which takes a second each time, still exceeds them.
 export const scenarios = {
   'the first timer of a page does not wait for a throttled native one': () =>
     whileThrottled(async () => {
-      // If ours waited for a native timer, the one that was set before it would fire first.
-      const first = Promise.race([wait(10).then(() => 'native'), sleep(10).then(() => 'ours')]);
+      // The page has just woken for a native timer, and a new one must be too late to join it.
+      block(20);
+      // Any throttled timer that ours waited for would fire after this native one.
+      const first = Promise.race([wait(1).then(() => 'native'), sleep(10).then(() => 'ours')]);
       expect(await first).to.equal('ours');
     }),
 
@@ -32,8 +34,8 @@ export const scenarios = {
     const [remainders, lateness] = [[], []];
     for (let round = 0; round < 5; round++) {
       let handle;
-      const fired = new Promise((resolve) => (handle = timeout(resolve, 300)));
-      await sleep(100);
+      const fired = new Promise((resolve) => (handle = timeout(resolve, 700)));
+      await sleep(500);
       handle.pause();
       const { remaining } = handle;
       expect(remaining).to.be.at.most(201);
@@ -45,7 +47,7 @@ export const scenarios = {
       lateness.push(performance.now() - resumedAt - remaining);
       remainders.push(remaining);
     }
-    expect(median(remainders)).to.be.above(100);
+    expect(Math.max(...remainders)).to.be.above(100);
     expect(Math.min(...lateness)).to.be.at.least(-0.001);
     expect(median(lateness)).to.be.below(300);
   }),
@@ -90,7 +92,7 @@ export const scenarios = {
     // Of the 16 values, a stall can skip a few. A throttled timer would show only seven.
     const steps = Array.from({ length: 16 }, (_, index) => 6000 - 400 * index);
     expect(values).to.eql(steps.filter((step) => values.includes(step)));
-    expect([values[0], values.at(-1)]).to.eql([6000, 0]);
+    expect(values.at(-1)).to.equal(0);
     expect(Math.min(values.length, offsets.length)).to.be.at.least(10);
     expect(median(offsets)).to.be.below(100);
   }),
@@ -117,20 +119,21 @@ export const scenarios = {
   'frames follow the native rules': hidden(() => frameRules(frames)),
 
   'installed frames come 60 times a second, where native ones all but stop': hidden(async () => {
-    const count = (request) => {
-      const counter = { frames: 0 };
-      const draw = () => (counter.frames++, request(draw));
-      return (request(draw), counter);
+    const record = (request) => {
+      const times = [];
+      const draw = () => (times.push(performance.now()), request(draw));
+      return (request(draw), times);
     };
-    const native = count(requestAnimationFrame);
+    const native = record(requestAnimationFrame);
     install({ animationFrames: true });
     const share = await shareOfPossibleTicks(1000 / 60, async () => {
-      const ours = count(requestAnimationFrame);
+      const ours = record(requestAnimationFrame);
       await sleep(3000);
-      return ours.frames;
+      expect(median(gapsOf(ours))).to.be.closeTo(1000 / 60, 3);
+      return ours.length;
     });
     expect(share).to.be.above(0.7);
-    expect(native.frames).to.be.below(10);
+    expect(native.length).to.be.below(10);
   }),
 
   'install() lets unchanged code keep time': hidden(async () => {

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import * as api from 'wakeful-timers';
-import { shareOfTicks } from './busy-machine.js';
+import { median, shareOfTicks } from './busy-machine.js';
 import { loadScript, onWorker, spyOnWorkers, until, wait, workerWith } from './page.js';
 
 const { createTimers } = api;
@@ -20,10 +20,18 @@ const inWorker = (path, main, setUp = '') =>
   );
 
 async function checkKeepsTime(code) {
-  const timers = await onWorker(createTimers({ createWorker: () => workerWith(code) }));
-  const deadline = performance.now() + 200;
-  await timers.sleep(200);
-  expect(performance.now() - deadline).to.be.within(0, 3000);
+  let timers;
+  // A wrong offset between the clocks would show only in the first timer of each worker.
+  const lateness = [];
+  for (let round = 0; round < 3; round++) {
+    timers?.dispose();
+    timers = await onWorker(createTimers({ createWorker: () => workerWith(code) }));
+    const deadline = performance.now() + 200;
+    await timers.sleep(200);
+    lateness.push(performance.now() - deadline);
+  }
+  expect(Math.min(...lateness)).to.be.at.least(0);
+  expect(median(lateness)).to.be.below(700);
   expect(await shareOfTicks(timers, 20, 2000)).to.be.above(0.7);
   expect(timers.status().backend).to.equal('worker');
 }

@@ -59,6 +59,7 @@ async function checkKeepsWorker(wrap) {
  * The period is long, because a stall of a whole period may change their order.
  */
 async function checkTickOrder(pause) {
+  const period = 700;
   const native = setInterval;
   let calls = 0;
   window.setInterval = (...args) => (block(++calls % 7 ? 0 : pause), native(...args));
@@ -67,13 +68,13 @@ async function checkTickOrder(pause) {
   const ticks = [];
   // Ticks that begin 2 or 3 ms apart are the closest that can be given different waits.
   [0.3, 2, 2, 3, 2].forEach((work, index) =>
-    timers.setInterval(() => ((log += index), block(work)), 200),
+    timers.setInterval(() => ((log += index), block(work)), period),
   );
-  timers.interval((tick) => ticks.push(tick), 200);
+  timers.interval((tick) => ticks.push(tick), period);
   await until(() => log.length >= 50);
   expect(calls, 'host intervals').to.be.at.least(50);
   expect(log.slice(0, 50)).to.equal('01234'.repeat(10));
-  const periods = (ticks.at(-1).due - ticks[0].due) / 200;
+  const periods = (ticks.at(-1).due - ticks[0].due) / period;
   expect(periods).to.be.closeTo(Math.round(periods), 1e-4);
 }
 

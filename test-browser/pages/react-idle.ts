@@ -18,7 +18,7 @@ export const scenarios = {
       const log = [];
       const useIdle = ({ label }) =>
         useIdleTimeout(name, HOUR, {
-          warnBefore: HOUR - 400,
+          warnBefore: HOUR - 1500,
           events: ['keydown'],
           onChange: (state) => log.push(`${label} ${state}`),
         });
