@@ -10,6 +10,9 @@ export const median = (values) => quantile(values, 0.5);
 
 export const gapsOf = (times) => times.slice(1).map((time, index) => time - times[index]);
 
+const countWithin = (times, from, ms) =>
+  times.filter((time) => time >= from && time < from + ms).length;
+
 /** Gives other work `ms` to finish. It waits in ten steps, so a stall uses up only one of them. */
 export async function settle(ms) {
   for (let step = 0; step < 10; step++) await wait(ms / 10);
@@ -30,7 +33,6 @@ async function startMetronome(period) {
 /**
  * Runs `countTicks`, and gives its result as a share of the ticks that were possible meanwhile.
  * A tick was possible when a bare worker's message reached the page, so a stall counts for neither.
- * That would also excuse timers which block the page, so at least a third must have been possible.
  */
 export async function shareOfPossibleTicks(period, countTicks) {
   const metronome = await startMetronome(period);
@@ -41,10 +43,12 @@ export async function shareOfPossibleTicks(period, countTicks) {
   const periods = (performance.now() - start) / period;
   metronome.terminate();
   // The messages that wait through a stall of the page arrive together, and count as one.
-  const possible = 1 + gapsOf(arrivals).filter((gap) => gap > period / 4).length;
-  expect(possible, "a bare worker's ticks").to.be.above(periods / 3);
+  const possible = arrivals.filter((time, at) => at === 0 || time - arrivals[at - 1] > period / 4);
+  // Timers that keep blocking the page would be excused too. Unlike a stall, they leave no good spell.
+  const best = Math.max(...possible.map((from) => countWithin(possible, from, 500)));
+  expect(best, "a bare worker's ticks in the best 500 ms").to.be.above(250 / period);
   expect(ticks, 'ticks, against the periods that passed').to.be.at.most(periods + 2);
-  return ticks / possible;
+  return ticks / possible.length;
 }
 
 /** The share of the possible ticks that an interval delivers within `duration` ms. */
