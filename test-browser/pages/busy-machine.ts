@@ -2,11 +2,7 @@
 import { expect } from 'chai';
 import { wait } from './page.js';
 
-/** The value that has this fraction of the values below it. The fraction is less than 1. */
-export const quantile = (values, fraction) =>
-  [...values].sort((a, b) => a - b)[Math.floor(values.length * fraction)];
-
-export const median = (values) => quantile(values, 0.5);
+export { median, quantile } from '../../bench/report.js';
 
 export const gapsOf = (times) => times.slice(1).map((time, index) => time - times[index]);
 
@@ -44,7 +40,8 @@ export async function shareOfPossibleTicks(period, countTicks) {
   metronome.terminate();
   // The messages that wait through a stall of the page arrive together, and count as one.
   const possible = arrivals.filter((time, at) => at === 0 || time - arrivals[at - 1] > period / 4);
-  // Timers that keep blocking the page would be excused too. Unlike a stall, they leave no good spell.
+  // If our own timers kept blocking the page, that would look like a stall. So the page must have
+  // been mostly free for at least one half second.
   const best = Math.max(...possible.map((from) => countWithin(possible, from, 500)));
   expect(best, "a bare worker's ticks in the best 500 ms").to.be.above(250 / period);
   expect(ticks, 'ticks, against the periods that passed').to.be.at.most(periods + 2);

@@ -21,8 +21,8 @@ const inWorker = (path, main, setUp = '') =>
 
 async function checkKeepsTime(code) {
   let timers;
-  // A wrong offset between the clocks would show only in the first timer of each worker.
   const lateness = [];
+  // A wrong offset between the clocks would show only in the first timer of each worker.
   for (let round = 0; round < 3; round++) {
     timers?.dispose();
     timers = await onWorker(createTimers({ createWorker: () => workerWith(code) }));
