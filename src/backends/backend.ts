@@ -24,6 +24,8 @@ export interface Timer extends HeapNode {
   hostTimer: unknown;
   /** The broker's: a later deadline, which takes effect when `deadline` comes. */
   postponedTo: number | undefined;
+  /** The broker's: whether `deadline` had already come when it was set. */
+  wasArmedDue: boolean;
   isInOutbox: boolean;
   /** The broker's: whether the scheduler may be holding it. */
   isSent: boolean;

@@ -52,7 +52,7 @@ function createThreads({ latencies = [0], origin = 0, step = 0 } = {}) {
   let lastId = 0;
   function set(callback, delay, period = 0) {
     const timer = { id: ++lastId, period, callback, index: -1, backend };
-    broker.arm(timer, now() + delay);
+    broker.arm(timer, now() + delay, now());
     return timer;
   }
 
@@ -108,7 +108,7 @@ function checkAgainstModel(steps, inCallbacks, latencies, origin) {
       broker.disarm(timer);
       model.delete(timer);
     } else if (kind === 'move' && timer && !timer.period) {
-      broker.arm(timer, clock.now() + delay);
+      broker.arm(timer, clock.now() + delay, clock.now());
       model.set(timer, clock.now() + delay);
     } else if (kind === 'advance') {
       clock.advance(delay);
@@ -157,7 +157,7 @@ test('postponing sends nothing until the old deadline', () => {
   const timer = set(() => fired.push(clock.now()), 100);
   for (let n = 0; n < 9; n++) {
     clock.advance(10);
-    broker.arm(timer, clock.now() + 100);
+    broker.arm(timer, clock.now() + 100, clock.now());
   }
   expect(batches).toHaveLength(1);
   clock.runAll();
@@ -190,13 +190,14 @@ test('a report for a tick that was merged already costs no batch', () => {
   expect(batches.length).toBeLessThan(40);
 });
 
-test('a timeout that is overdue when a scheduler is attached does not wait for its reply', () => {
+test('a timeout that is released when a scheduler is attached does not wait for its reply', () => {
   const { clock, broker, set, replaceScheduler } = createThreads({ latencies: [50] });
   const fired = [];
   broker.attach();
   for (const delay of [7, 5, 500]) set(() => fired.push(`${delay}@${clock.now()}`), delay);
   clock.advance(20);
   replaceScheduler();
+  broker.release(clock.now());
   clock.advance(0);
   expect(fired).toEqual(['5@20', '7@20']);
 });
@@ -221,8 +222,55 @@ test('a timeout that is due at once waits for an earlier one whose report is sti
   set(() => fired.push('earlier'), 10);
   clock.advance(11);
   set(() => fired.push('at once'), 0);
-  clock.advance(0);
+  clock.advance(48);
+  expect(fired).toEqual([]);
+  clock.advance(1);
   expect(fired).toEqual(['earlier', 'at once']);
+});
+
+/** A broker whose reports the test delivers by hand. `deliver` gives the timers that then ran. */
+function createStalledPage() {
+  const page = { time: 0, fired: [] };
+  const broker = createBroker({ now: () => page.time, requestFlush() {}, onFinish() {} });
+  broker.attach({ offset: 0, send() {} });
+  let lastId = 0;
+  return Object.assign(page, {
+    broker,
+    set(name, delay, period = 0) {
+      const callback = () => page.fired.push(name);
+      const timer = { id: ++lastId, period, callback, index: -1, backend: {} };
+      broker.arm(timer, page.time + delay, page.time);
+      return timer;
+    },
+    deliver(sentAt) {
+      broker.flush();
+      broker.receive([sentAt, sentAt, false]);
+      while (broker.firstDue()) broker.runNext();
+      return page.fired.splice(0);
+    },
+  });
+}
+
+test('after a long task, a report releases only the timers that were due when it was sent', () => {
+  const page = createStalledPage();
+  page.set('tick', 10, 10);
+  page.set('timeout', 900);
+  page.set('slow tick', 1000, 1000);
+  page.time = 1205;
+  page.set('zero delay', 0);
+  expect([10, 20, 900, 1000].map(page.deliver)).toEqual([
+    ['tick'],
+    [],
+    ['timeout'],
+    ['slow tick', 'zero delay'],
+  ]);
+});
+
+test('after a long task, the report for its old deadline does not release a postponed timeout', () => {
+  const page = createStalledPage();
+  page.broker.arm(page.set('timeout', 100), 900, 0);
+  page.time = 1200;
+  expect([100, 110, 1200].map(page.deliver)).toEqual([[], [], ['timeout']]);
 });
 
 test.each([

@@ -7,7 +7,11 @@
  *        queue ◀─────── report: "all up to `time` has come" ─────┘
  *          │
  *          ▼
- *       runNext: the first timer, if this thread's clock says that it is due
+ *       runNext: the first timer, if it has been released
+ *
+ * A report releases the timers that were due when it was sent, and are due by this thread's clock.
+ * After a long task, an old report therefore cannot put a timeout ahead of the network message that
+ * the timeout is waiting for.
  *
  * The queue holds every pending timer, in order. So no message can put timers out of order, make
  * one early or run one that was cleared, and none needs an acknowledgement. What is left to get
@@ -16,7 +20,7 @@
  * - The scheduler has passed each deadline up to a report's `time`. If its clock ran ahead of ours,
  *   some have not come yet, and they are sent again.
  * - A postponed timer keeps its place on both threads, and is sent again when that place comes up.
- * - A timeout that is due when the outbox is flushed needs no report, and is not sent.
+ * - A timeout that is due when it is armed needs no report, and is not sent.
  */
 import { nodesUpTo, place, remove } from '../common/heap.js';
 import {
@@ -27,10 +31,17 @@ import {
   BATCH_WATCHES_WALL,
   CLEARED,
   REPORT_CREDIT,
+  ROUNDING,
   type Batch,
   type Report,
 } from '../common/protocol.js';
 import { deadlineAfterTick, type OnFinish, type Timer } from './backend.js';
+
+/**
+ * On a busy machine a report can take this long to arrive. An interval that is as fast would lose
+ * every other tick if each waited for its own report, so any wake-up can run it when it is due.
+ */
+const FAST_PERIOD = 10;
 
 /** A way to a scheduler. */
 export interface Link {
@@ -48,7 +59,7 @@ export interface BrokerHost {
 }
 
 export interface Broker {
-  arm(timer: Timer, deadline: number): void;
+  arm(timer: Timer, deadline: number, now: number): void;
   disarm(timer: Timer): void;
   /** Says whether the scheduler is to report jumps of the wall clock. */
   watchWall(isWanted: boolean): void;
@@ -57,13 +68,21 @@ export interface Broker {
   /** Sends what has changed. A ping goes out in any case, and is answered. */
   flush(isPing?: boolean): void;
   receive(report: Report): void;
+  /** Lets the timers run that are due by `time`. Pass the time at which a wake-up was sent. */
+  release(time: number): void;
   size(): number;
   /** When the next report is owed, or `Infinity`. */
   firstDeadline(): number;
+  /** The timer that `runNext` would run. */
+  firstDue(): Timer | undefined;
   /** How many calls of `runNext` there is work for, up to `limit`. */
   countDue(limit: number): number;
-  /** Runs the first timer, if it is due. What the callback throws comes out of this call. */
+  /** Runs the first timer, if it has been released. What the callback throws comes out of this call. */
   runNext(): void;
+}
+
+function needsReport(timer: Timer): boolean {
+  return timer.index >= 0 && (timer.period > 0 || !timer.wasArmedDue);
 }
 
 export function createBroker({ now, requestFlush, onFinish }: BrokerHost): Broker {
@@ -75,8 +94,8 @@ export function createBroker({ now, requestFlush, onFinish }: BrokerHost): Broke
   let reportsSinceBatch = 0;
   /** The `time` of the latest report. */
   let passedTime = -Infinity;
-  /** An earlier reading of the clock, which spares a burst of due timers one for each. */
-  let knownTime = -Infinity;
+  /** Timers with a deadline up to this time may run. It is never ahead of the clock. */
+  let releasedTime = -Infinity;
 
   function post(timer: Timer): void {
     if (!timer.isInOutbox) outbox.push(timer);
@@ -84,28 +103,30 @@ export function createBroker({ now, requestFlush, onFinish }: BrokerHost): Broke
     requestFlush();
   }
 
-  function enqueue(timer: Timer, deadline: number): void {
+  function enqueue(timer: Timer, deadline: number, isDue: boolean): void {
     timer.deadline = deadline;
+    timer.wasArmedDue = isDue;
     timer.postponedTo = undefined;
     place(queue, timer);
     post(timer);
   }
 
-  /** The first timer, if it is due. Postponed ones that stand before it go to their true places. */
+  function isReleased({ deadline, period, wasArmedDue }: Timer): boolean {
+    if (deadline <= releasedTime || wasArmedDue) return true;
+    const followsClockAlone = !link || (period > 0 && period <= FAST_PERIOD);
+    return followsClockAlone && deadline <= now();
+  }
+
+  /** Postponed timers that stand before the first due one go to their true places. */
   function firstDue(): Timer | undefined {
-    for (let first = queue[0]; first; first = queue[0]) {
-      if (first.deadline > knownTime) knownTime = now();
-      if (first.deadline > knownTime) break;
+    for (let first = queue[0]; first && isReleased(first); first = queue[0]) {
       if (first.postponedTo === undefined) return first;
-      enqueue(first, first.postponedTo);
+      enqueue(first, first.postponedTo, false);
     }
     return undefined;
   }
 
   function flush(isPing = false): void {
-    const time = now();
-    const needsReport = (timer: Timer): boolean =>
-      timer.index >= 0 && (timer.period > 0 || timer.deadline > time);
     const changed = outbox.filter((timer) => {
       timer.isInOutbox = false;
       return timer.isSent || needsReport(timer);
@@ -115,7 +136,7 @@ export function createBroker({ now, requestFlush, onFinish }: BrokerHost): Broke
 
     const batch = new Float64Array(BATCH_ENTRIES + 3 * changed.length);
     batch[BATCH_OFFSET] = link.offset;
-    batch[BATCH_CLOCK] = time;
+    batch[BATCH_CLOCK] = now();
     batch[BATCH_IS_PING] = Number(isPing);
     batch[BATCH_WATCHES_WALL] = Number(watchesWall);
     let at = BATCH_ENTRIES;
@@ -138,12 +159,14 @@ export function createBroker({ now, requestFlush, onFinish }: BrokerHost): Broke
 
   return {
     flush,
+    firstDue,
     size: () => queue.length,
     firstDeadline: () => queue[0]?.deadline ?? Infinity,
     countDue: (limit) => (firstDue() ? nodesUpTo(queue, now(), limit).length : 0),
 
-    arm(timer, deadline) {
-      if (timer.index < 0 || deadline < timer.deadline) enqueue(timer, deadline);
+    arm(timer, deadline, armedAt) {
+      if (timer.index < 0 || deadline < timer.deadline)
+        enqueue(timer, deadline, deadline <= armedAt);
       else timer.postponedTo = deadline > timer.deadline ? deadline : undefined;
     },
 
@@ -165,14 +188,20 @@ export function createBroker({ now, requestFlush, onFinish }: BrokerHost): Broke
       flush();
     },
 
+    release(time) {
+      releasedTime = Math.max(releasedTime, Math.min(time, now()));
+    },
+
     receive([clock, time]) {
       const current = link as Link;
-      knownTime = now();
+      const arrival = now();
       // The quickest report yet gives the offset at which reports arrive just as they fall due.
-      current.offset = Math.min(current.offset, knownTime - clock);
-      passedTime = time;
-      if (time > knownTime) {
-        for (const timer of nodesUpTo(queue, time)) if (timer.deadline > knownTime) post(timer);
+      current.offset = Math.min(current.offset, arrival - clock);
+      // Each thread adds up an interval's deadlines by itself, and the sums can differ a little.
+      passedTime = time + ROUNDING;
+      releasedTime = Math.max(releasedTime, Math.min(passedTime, arrival));
+      if (passedTime > arrival) {
+        for (const timer of nodesUpTo(queue, passedTime)) if (timer.deadline > arrival) post(timer);
       }
       reportsSinceBatch++;
       if (reportsSinceBatch >= REPORT_CREDIT / 2) oweBatch();
@@ -183,10 +212,10 @@ export function createBroker({ now, requestFlush, onFinish }: BrokerHost): Broke
       if (!timer) return;
       // All is in order before the call, so that a throw can go straight to the host.
       if (timer.period) {
-        knownTime = now();
-        timer.deadline = deadlineAfterTick(timer, knownTime);
+        timer.deadline = deadlineAfterTick(timer, now());
+        timer.wasArmedDue = false;
         place(queue, timer);
-        if (timer.deadline > knownTime && timer.deadline <= passedTime) post(timer);
+        if (timer.deadline > releasedTime && timer.deadline <= passedTime) post(timer);
       } else {
         remove(queue, timer);
         timer.isSent = false;

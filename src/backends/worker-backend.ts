@@ -43,7 +43,9 @@ export function createWorkerBackend(
   let isFlushRequested = false;
   let postedRuns = 0;
   let cancelStandIn: (() => void) | undefined;
-  let onWallJump: (() => void) | undefined;
+  /** Each copy of the package on the page has a listener of its own. */
+  const wallListeners = new Set<() => void>();
+  const ping = (): void => broker.flush(true);
 
   function wait(callback: () => void, delay: number): () => void {
     return outsideZones(() => hostWait(callback, delay, host.realTimers()));
@@ -98,11 +100,14 @@ export function createWorkerBackend(
   }
 
   function open(worker: Worker): void {
+    const openedAt = now();
     disconnect = connect(worker, {
       onReady(workerClock, send) {
         isReady = true;
         host.onReady();
         broker.attach({ offset: now() - workerClock, send });
+        // A worker's clock counts from its start, so the answer was not sent before this time.
+        broker.release(openedAt + workerClock);
         watchdog?.expect(Infinity);
         planRuns();
       },
@@ -112,8 +117,10 @@ export function createWorkerBackend(
         if (first <= time && first - now() < SHORT_WAIT) spinUntil(now, first);
         watchdog?.hear();
         broker.receive(report);
-        if (hasWallJumped) onWallJump?.();
-        runInOwnTask();
+        if (hasWallJumped) for (const listener of [...wallListeners]) listener();
+        // A zero-delay timeout that is newer than the report waits for a task of its own.
+        if (first <= time) runInOwnTask();
+        else planRuns();
       },
       onFailure: host.onFailure,
     });
@@ -121,9 +128,11 @@ export function createWorkerBackend(
       now,
       wait,
       countTimers: broker.size,
-      ping: () => broker.flush(true),
+      ping,
       onSilence: () => host.onFailure('it does not answer'),
     });
+    // Firefox suspends the worker's wait in the back/forward cache. A ping makes it read the clock.
+    globalThis.addEventListener?.('pageshow', ping);
   }
 
   return {
@@ -139,6 +148,7 @@ export function createWorkerBackend(
 
     close() {
       disconnect?.();
+      globalThis.removeEventListener?.('pageshow', ping);
       watchdog?.expect(Infinity);
       cancelStandIn?.();
       disconnect = undefined;
@@ -148,11 +158,11 @@ export function createWorkerBackend(
     },
 
     onWallJump(listener) {
-      onWallJump = listener;
+      wallListeners.add(listener);
       broker.watchWall(true);
       return () => {
-        onWallJump = undefined;
-        broker.watchWall(false);
+        wallListeners.delete(listener);
+        broker.watchWall(wallListeners.size > 0);
       };
     },
   };

@@ -179,6 +179,7 @@ export function createService(): Service {
         isPending: false,
         hostTimer: undefined,
         postponedTo: undefined,
+        wasArmedDue: false,
         isInOutbox: false,
         isSent: false,
       };
