@@ -1,3 +1,11 @@
+/**
+ * A function whose result is not used, and which may be async. The result's type is `void` because
+ * TypeScript then lets a callback mention its own timer, as in
+ * `const id = setInterval(() => clearInterval(id), 100)`.
+ */
+export type Callback<Args extends unknown[] = []> =
+  ((...args: Args) => void) | ((...args: Args) => PromiseLike<unknown>);
+
 /** Throws a TypeError that names the argument, unless it is a function. */
 export function checkFunction(value: unknown, name: string): void {
   if (typeof value !== 'function') throw new TypeError(`${name} must be a function`);

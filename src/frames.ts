@@ -1,4 +1,4 @@
-import { checkFunction } from './arguments.js';
+import { checkFunction, type Callback } from './arguments.js';
 import { cancelFrame, requestFrame } from './frames/frames.js';
 
 /**
@@ -12,14 +12,14 @@ import { cancelFrame, requestFrame } from './frames/frames.js';
  *   requestAnimationFrame(draw);
  * });
  */
-export function requestAnimationFrame(callback: (time: number) => unknown): number;
-export function requestAnimationFrame(callback: (value: void) => unknown): number;
+export function requestAnimationFrame(callback: Callback<[time: number]>): number;
+export function requestAnimationFrame(callback: Callback<[value: void]>): number;
 export function requestAnimationFrame(callback: (time: number & void) => unknown): number {
   checkFunction(callback, 'callback');
   return requestFrame(callback as (time: number) => unknown, globalThis);
 }
 
 /** Cancels a frame callback that has not run yet, even during its own frame. Any other value is ignored. */
-export function cancelAnimationFrame(id?: number | null): void {
+export function cancelAnimationFrame(id?: number | string | null): void {
   cancelFrame(id);
 }

@@ -1,3 +1,5 @@
+import type { Callback } from './arguments.js';
+import { markHandle } from './host/handle-mark.js';
 import { isBrowser } from './host/platform.js';
 import { defaultService } from './service/service.js';
 import { browser } from './shared/browser.js';
@@ -54,7 +56,7 @@ export function sharedInterval<Result>(
   period: number | ((result: Result) => number),
   options?: SharedIntervalOptions<Result>,
 ): SharedInterval {
-  return joinInterval(tabFor('interval', name), name, work, period, options);
+  return markHandle(joinInterval(tabFor('interval', name), name, work, period, options));
 }
 
 /**
@@ -68,23 +70,23 @@ export function sharedInterval<Result>(
  */
 export function sharedTimeout(
   name: string,
-  callback: () => unknown,
+  callback: Callback,
   delay: number,
   options?: SharedOptions,
 ): SharedTimeout;
 export function sharedTimeout(
   name: string,
-  callback: (value: void) => unknown,
+  callback: Callback<[value: void]>,
   delay: number,
   options?: SharedOptions,
 ): SharedTimeout;
 export function sharedTimeout(
   name: string,
-  callback: () => unknown,
+  callback: Callback,
   delay: number,
   options?: SharedOptions,
 ): SharedTimeout {
-  return joinTimeout(tabFor('timeout', name), name, callback, delay, options);
+  return markHandle(joinTimeout(tabFor('timeout', name), name, callback, delay, options));
 }
 
 /**
@@ -105,5 +107,7 @@ export function idleTimeout(
   options?: IdleTimeoutOptions,
 ): IdleTimeout {
   const page = typeof document === 'object' ? document.defaultView : undefined;
-  return joinIdleTimeout(tabFor('timeout', name), page ?? undefined, name, delay, options);
+  return markHandle(
+    joinIdleTimeout(tabFor('timeout', name), page ?? undefined, name, delay, options),
+  );
 }

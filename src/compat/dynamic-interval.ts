@@ -1,4 +1,4 @@
-import { checkFunction } from '../arguments.js';
+import { checkFunction, type Callback } from '../arguments.js';
 import { clearTimeout, setTimeout } from '../index.js';
 import { createChain } from './support/chain.js';
 import { isContext, toContext, type Context } from './support/dynterval-context.js';
@@ -47,7 +47,7 @@ function pairOf(
  * setDynterval(({ wait = 0 }) => ({ wait: wait * 2 }), 1000);
  */
 export function setDynterval(
-  action: (context: Context) => unknown,
+  action: Callback<[context: Context]>,
   config?: Context | number,
   api: TimerApi = { setTimeout, clearTimeout },
 ): Dynterval {

@@ -1,4 +1,4 @@
-import { bindArguments } from '../arguments.js';
+import { bindArguments, type Callback } from '../arguments.js';
 import { timeout, type TimeoutHandle } from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
@@ -22,7 +22,7 @@ export interface GuardOptions {
 
 /** Works like `setTimeout`, but waits again instead of firing if the computer has slept. */
 export interface GuardTimeout {
-  <Args extends unknown[]>(fn: (...args: Args) => unknown, ms?: number, ...args: Args): GuardHandle;
+  <Args extends unknown[]>(fn: Callback<Args>, ms?: number, ...args: Args): GuardHandle;
   /** This method does not exist at run time. It tells TypeScript what `util.promisify` returns. */
   __promisify__(ms?: number): Promise<void> & { timeout: GuardHandle };
 }
@@ -36,7 +36,7 @@ export function create({
   if (typeof rescheduler !== 'function') throw new Error('rescheduler must be a function');
 
   function guardTimeout<Args extends unknown[]>(
-    fn: (...args: Args) => unknown,
+    fn: Callback<Args>,
     ms = NaN,
     ...args: Args
   ): GuardHandle {

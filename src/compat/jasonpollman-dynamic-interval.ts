@@ -1,4 +1,4 @@
-import { bindArguments } from '../arguments.js';
+import { bindArguments, type Callback } from '../arguments.js';
 import { timeout, type TimeoutHandle } from '../index.js';
 import { createChain } from './support/chain.js';
 import { nativeDelay } from './support/native-delay.js';
@@ -29,7 +29,7 @@ function readDelay(value: unknown): number | undefined {
  * returns the next delay. The interval ends at the first value that is not a delay.
  */
 export function setDynamicInterval<Args extends unknown[]>(
-  callback: (...args: Args) => unknown,
+  callback: Callback<Args>,
   schedule: number | string | readonly unknown[] | (() => unknown),
   ...args: Args
 ): DynamicInterval {

@@ -1,6 +1,7 @@
+import type { Callback } from '../arguments.js';
 import { interval, type IntervalHandle } from '../index.js';
 
-type Listener = (scheduler: RealScheduler) => unknown;
+type Listener = Callback<[scheduler: RealScheduler]>;
 
 /** The options that the `RealScheduler` constructor accepts. */
 export interface RealSchedulerOptions {

@@ -1,3 +1,4 @@
+import type { Callback } from '../arguments.js';
 import { timeout, type TimeoutHandle } from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
@@ -5,7 +6,7 @@ import { nativeDelay } from './support/native-delay.js';
 export class Retimer<Args extends unknown[] = []> {
   private readonly handle: TimeoutHandle;
 
-  constructor(callback: (...args: Args) => unknown, ms: number, args?: Args) {
+  constructor(callback: Callback<Args>, ms: number, args?: Args) {
     this.handle = timeout(() => callback.call(null, ...((args ?? []) as Args)), nativeDelay(ms));
   }
 
@@ -25,7 +26,7 @@ export class Retimer<Args extends unknown[] = []> {
 }
 
 function retimer<Args extends unknown[]>(
-  callback: (...args: Args) => unknown,
+  callback: Callback<Args>,
   ms: number,
   ...args: Args
 ): Retimer<Args> {

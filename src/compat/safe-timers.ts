@@ -1,8 +1,6 @@
-import { checkFunction, toDelay } from '../arguments.js';
+import { checkFunction, toDelay, type Callback } from '../arguments.js';
 import * as core from '../index.js';
 import { createChain } from './support/chain.js';
-
-type Callback<Args extends unknown[]> = (...args: Args) => unknown;
 
 /** A timeout that follows the system clock. It does not run until you call `fireIn` or `fireAt`. */
 export class Timeout<Args extends unknown[] = []> {

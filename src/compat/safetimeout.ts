@@ -1,4 +1,4 @@
-import { bindArguments } from '../arguments.js';
+import { bindArguments, type Callback } from '../arguments.js';
 import * as core from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
@@ -25,7 +25,7 @@ function start(task: () => unknown, ms: unknown, repeats: boolean): number {
 
 /** Calls `fn` once after `ms` milliseconds, however long that is, and returns an id. */
 export function setTimeout<Args extends unknown[]>(
-  fn: (...args: Args) => unknown,
+  fn: Callback<Args>,
   ms?: number,
   ...args: Args
 ): number {
@@ -34,7 +34,7 @@ export function setTimeout<Args extends unknown[]>(
 
 /** Calls `fn` every `ms` milliseconds, however long that is, and returns an id. */
 export function setInterval<Args extends unknown[]>(
-  fn: (...args: Args) => unknown,
+  fn: Callback<Args>,
   ms?: number,
   ...args: Args
 ): number {

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'eventemitter3';
-import { checkFunction } from '../arguments.js';
+import { checkFunction, type Callback } from '../arguments.js';
 import { clearTimeout, setTimeout } from '../index.js';
 import { setDynterval, type Context, type Dynterval, type TimerApi } from './dynamic-interval.js';
 import { isContext, toContext } from './support/dynterval-context.js';
@@ -45,7 +45,7 @@ export class StatefulDynterval extends EventEmitter<Topic> {
   private cancel: (() => void) | undefined;
 
   constructor(
-    readonly step: (context: Context) => unknown,
+    readonly step: Callback<[context: Context]>,
     config?: (Context & { lazy?: boolean }) | number,
     readonly api: TimerApi = { setTimeout, clearTimeout },
   ) {

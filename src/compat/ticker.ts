@@ -1,3 +1,4 @@
+import type { Callback } from '../arguments.js';
 import { interval } from '../index.js';
 import { FRAME, setTimeoutRAF } from './ticker/private/animation-frames.js';
 import { createStore, type ErrorHandler, type Store } from './ticker/private/store.js';
@@ -207,7 +208,7 @@ export function createTickerRAF(
  * It publishes the start and the result of each run.
  */
 export function createDelayedWorkerTicker(
-  worker: (previous: DelayedTickerVal) => unknown,
+  worker: Callback<[previous: DelayedTickerVal]>,
   ms: Interval<DelayedTickerVal> = 1000,
   start: boolean | DelayedWorkerTickerOptions = false,
 ): DelayedWorkerTicker {

@@ -1,4 +1,4 @@
-import { checkFunction } from '../arguments.js';
+import { checkFunction, type Callback } from '../arguments.js';
 import { interval, type IntervalHandle } from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
@@ -11,7 +11,7 @@ let lastId = 0;
  * for `clearVariableInterval`.
  */
 export function setVariableInterval<Params extends unknown[]>(
-  exec: (n: number, ...params: Params) => unknown,
+  exec: Callback<[n: number, ...params: Params]>,
   next:
     | number
     | ((n: number, ...params: Params) => number | undefined | PromiseLike<number | undefined>),

@@ -1,4 +1,5 @@
 import { hasMethods } from '../arguments.js';
+import { isHandle } from '../host/handle-mark.js';
 import { callHost } from '../host/timers.js';
 import type { Service } from '../service/service.js';
 import { InstalledTimer, readNativeTimer, type Installation } from './installed-timer.js';
@@ -63,6 +64,7 @@ export function createTimerGlobals(service: Service): (isOn: boolean) => void {
     return function (id) {
       checkReceiver(this);
       if (id instanceof InstalledTimer) return void id.close();
+      if (isHandle(id)) return id.clear();
       // What cannot be a number is the host's to refuse, and one of Node's own objects to clear.
       const isConvertible =
         typeof id !== 'bigint' && typeof id !== 'symbol' && !hasMethods(id, 'unref');

@@ -1,5 +1,13 @@
 import { useMemo, useSyncExternalStore } from 'react';
-import { aBoolean, aFunction, aSpan, check, checkOptions, toTime } from '../arguments.js';
+import {
+  aBoolean,
+  aFunction,
+  aSpan,
+  check,
+  checkOptions,
+  toTime,
+  type Callback,
+} from '../arguments.js';
 import {
   countdown,
   type CountdownDuration,
@@ -22,7 +30,7 @@ export interface UseCountdownOptions extends CountdownOptions {
   /** Counts down on this server's time. Create the clock outside the component. */
   serverClock?: ServerClock;
   /** Called when the countdown reaches 0, and also if its date has passed when it starts. */
-  onFinish?: () => unknown;
+  onFinish?: Callback;
 }
 
 /** What `useCountdown` returns. The functions are the same in every render. */

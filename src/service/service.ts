@@ -212,7 +212,8 @@ export function createService(): Service {
     clear(id) {
       // In Node, `install()` hands out objects that carry the id.
       const number = typeof id === 'object' ? (id as { timerId?: unknown } | null)?.timerId : id;
-      const timer = typeof number === 'number' && find(number);
+      // An id turns into a string when it is used as a key, or kept in `dataset`.
+      const timer = (typeof number === 'number' || typeof number === 'string') && find(+number);
       if (timer) end(timer);
     },
   };

@@ -1,4 +1,4 @@
-import { bindArguments } from '../arguments.js';
+import { bindArguments, type Callback } from '../arguments.js';
 import { isBrowser } from '../host/platform.js';
 import { realm } from '../host/realm.js';
 import { hostWait } from '../host/timers.js';
@@ -44,12 +44,12 @@ function runLater(task: () => void): void {
  *   await new Promise(setImmediate); // lets the page handle input and render
  * }
  */
-export function setImmediate(callback: (value: void) => unknown): number;
+export function setImmediate(callback: Callback<[value: void]>): number;
 export function setImmediate<Args extends unknown[]>(
-  callback: (...args: Args) => unknown,
+  callback: Callback<Args>,
   ...args: Args
 ): number;
-export function setImmediate(callback: () => unknown, ...args: []): number {
+export function setImmediate(callback: Callback, ...args: []): number {
   const task = inCallersZone(bindArguments(callback, args));
   const table = immediates();
   table.lastId++;
@@ -60,6 +60,6 @@ export function setImmediate(callback: () => unknown, ...args: []): number {
 }
 
 /** Cancels a `setImmediate` callback that has not started yet. Any other value is ignored. */
-export function clearImmediate(id?: number | null): void {
-  immediates().pending.delete(id as number);
+export function clearImmediate(id?: number | string | null): void {
+  immediates().pending.delete((typeof id === 'string' ? Number(id) : id) as number);
 }

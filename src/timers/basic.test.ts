@@ -3,10 +3,14 @@ import { clock, log, note, START_DATE, useVirtualClock } from '../../test/fixtur
 import {
   clearInterval,
   clearTimeout,
+  countdown,
   createTimers,
+  group,
+  interval,
   setInterval,
   setTimeout,
   setTimeoutAt,
+  timeout,
 } from '../index.js';
 
 useVirtualClock();
@@ -63,6 +67,28 @@ test('an id can be cleared twice, late, or with the other function', () => {
   for (const id of [once, repeating, repeating, undefined, null, 0, 'x', {}]) clearTimeout(id);
   clock.runAll();
   expect(log).toEqual(['once@5', 'tick@10']);
+});
+
+test('an id can be cleared as a string', () => {
+  const ids = [setTimeout(note('a'), 5), setInterval(note('b'), 5)];
+  for (const id of [...ids, setTimeoutAt(note('c'), START_DATE + 5)]) clearTimeout(String(id));
+  setTimeout(note('kept'), 5);
+  clock.advance(20);
+  expect(log).toEqual(['kept@5']);
+});
+
+test('the clear functions clear a handle, and leave other objects alone', () => {
+  const handles = [
+    timeout(note('timeout'), 5),
+    interval(note('interval'), 5),
+    countdown(() => {}, { duration: 5000 }),
+    group(),
+  ];
+  const map = new Map([[1, 2]]);
+  for (const value of [...handles, map, Object.create(null), Symbol(), 1n]) clearInterval(value);
+  clock.advance(20);
+  expect(handles.map(({ state }) => state)).toEqual(Array(4).fill('cleared'));
+  expect([log, map.size]).toEqual([[], 1]);
 });
 
 describe('setTimeoutAt', () => {

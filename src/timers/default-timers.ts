@@ -2,7 +2,8 @@
  * The functions that set timers. This file is the only list of them: the main entry exports all of
  * it, and `createTimers` binds each function to a service of its own through `this`.
  */
-import type { DateInput } from '../arguments.js';
+import type { DateInput, Callback } from '../arguments.js';
+import { isHandle } from '../host/handle-mark.js';
 import type { Status } from '../service/choice.js';
 import { configureService, watchStatus } from '../service/controls.js';
 import type { TimersOptions } from '../service/options.js';
@@ -16,6 +17,7 @@ import type {
   CountdownTick,
 } from './handles/countdown-types.js';
 import { createCountdown } from './handles/countdown.js';
+import type { Clearable } from './handles/handle.js';
 import type { IntervalHandle, IntervalOptions } from './handles/interval-types.js';
 import { Interval } from './handles/interval.js';
 import { Timeout, type TimeoutHandle, type TimeoutOptions } from './handles/timeout.js';
@@ -25,6 +27,7 @@ import {
   debounceOn,
   throttleOn,
   type DebounceOptions,
+  type Method,
   type RateLimited,
   type ThrottleOptions,
 } from './rate/rate.js';
@@ -40,24 +43,19 @@ import type { Schedule, Tick } from './schedules/schedule.js';
  * clearTimeout(id);
  */
 export function setTimeout<Args extends unknown[]>(
-  callback: (...args: Args) => unknown,
+  callback: Callback<Args>,
   delay?: number,
   ...args: Args
 ): number;
 // This signature lets you pass the function where a library expects the DOM's `setTimeout`.
-export function setTimeout<Callback extends (...args: never[]) => unknown>(
-  callback: Callback,
+export function setTimeout<Handler extends (...args: never[]) => void>(
+  callback: Handler,
   delay?: number,
-  ...args: Parameters<Callback>
+  ...args: Parameters<Handler>
 ): number;
 // This signature lets `new Promise((resolve) => setTimeout(resolve, 100))` compile.
-export function setTimeout(callback: (value: void) => unknown, delay?: number): number;
-export function setTimeout(
-  this: unknown,
-  callback: () => unknown,
-  delay?: number,
-  ...args: []
-): number {
+export function setTimeout(callback: Callback<[value: void]>, delay?: number): number;
+export function setTimeout(this: unknown, callback: Callback, delay?: number, ...args: []): number {
   return startTimer(serviceOf(this), false, callback, delay, args).id;
 }
 
@@ -68,27 +66,31 @@ export function setTimeout(
  * @example
  * const id = setInterval(() => socket.send('ping'), 5000);
  */
-export function setInterval(callback: (value: void) => unknown, delay?: number): number;
+export function setInterval(callback: Callback<[value: void]>, delay?: number): number;
 export function setInterval<Args extends unknown[]>(
-  callback: (...args: Args) => unknown,
+  callback: Callback<Args>,
   delay?: number,
   ...args: Args
 ): number;
 export function setInterval(
   this: unknown,
-  callback: () => unknown,
+  callback: Callback,
   delay?: number,
   ...args: []
 ): number {
   return startTimer(serviceOf(this), true, callback, delay, args).id;
 }
 
-/** Cancels a timer from `setTimeout`, `setInterval` or `setTimeoutAt`. Other values are ignored. */
+/**
+ * Cancels a timer from `setTimeout`, `setInterval` or `setTimeoutAt`, whose id can also be a string.
+ * Given a handle, it calls the handle's `clear()`. Other values are ignored.
+ */
 export function clearTimeout(
   this: unknown,
-  id?: number | { [Symbol.toPrimitive](): number } | null,
+  id?: number | string | Clearable | { [Symbol.toPrimitive](): number } | null,
 ): void {
-  serviceOf(this).clear(id);
+  if (isHandle(id)) id.clear();
+  else serviceOf(this).clear(id);
 }
 
 /** Cancels a timer by its id. This is the same function as `clearTimeout`. */
@@ -103,14 +105,14 @@ export const clearInterval = clearTimeout;
  * setTimeoutAt(openSale, '2031-01-01T09:00+01:00');
  */
 export function setTimeoutAt<Args extends unknown[]>(
-  callback: (...args: Args) => unknown,
+  callback: Callback<Args>,
   date: DateInput,
   ...args: Args
 ): number;
-export function setTimeoutAt(callback: (value: void) => unknown, date: DateInput): number;
+export function setTimeoutAt(callback: Callback<[value: void]>, date: DateInput): number;
 export function setTimeoutAt(
   this: unknown,
-  callback: () => unknown,
+  callback: Callback,
   date: DateInput,
   ...args: []
 ): number {
@@ -126,18 +128,18 @@ export function setTimeoutAt(
  * addEventListener('keydown', () => idle.reschedule());
  */
 export function timeout(
-  callback: (value: void) => unknown,
+  callback: Callback<[value: void]>,
   delay?: number,
   options?: TimeoutOptions,
 ): TimeoutHandle;
 export function timeout(
-  callback: () => unknown,
+  callback: Callback,
   delay?: number,
   options?: TimeoutOptions,
 ): TimeoutHandle;
 export function timeout(
   this: unknown,
-  callback: () => unknown,
+  callback: Callback,
   delay?: number,
   options?: TimeoutOptions,
 ): TimeoutHandle {
@@ -153,18 +155,18 @@ export function timeout(
  * interval(async () => render(await poll()), 2000, { mode: 'delay' });
  */
 export function interval(
-  callback: (tick: Tick) => unknown,
+  callback: Callback<[tick: Tick]>,
   schedule: Schedule,
   options?: IntervalOptions,
 ): IntervalHandle;
 export function interval(
-  callback: (value: void) => unknown,
+  callback: Callback<[value: void]>,
   schedule: Schedule,
   options?: IntervalOptions,
 ): IntervalHandle;
 // The first signature gives a callback's parameter its type, and `Parameters` sees the last one.
 export function interval(
-  callback: (tick: Tick) => unknown,
+  callback: Callback<[tick: Tick]>,
   schedule: Schedule,
   options?: IntervalOptions,
 ): IntervalHandle;
@@ -185,7 +187,7 @@ export function interval(
  * countdown(({ remaining }) => show(remaining / 1000), exam.endsAt, { serverClock: clock });
  */
 export function countdown(
-  callback: (tick: CountdownTick) => unknown,
+  callback: Callback<[tick: CountdownTick]>,
   date: DateInput | CountdownDuration,
   options: ServerCountdownOptions,
 ): ServerCountdownHandle;
@@ -198,12 +200,12 @@ export function countdown(
  * countdown(({ remaining }) => show(remaining / 1000), { duration: 25 * 60_000 });
  */
 export function countdown(
-  callback: (tick: CountdownTick) => unknown,
+  callback: Callback<[tick: CountdownTick]>,
   date: DateInput | CountdownDuration,
   options?: CountdownOptions,
 ): CountdownHandle;
 export function countdown(
-  callback: (value: void) => unknown,
+  callback: Callback<[value: void]>,
   date: DateInput | CountdownDuration,
   options?: CountdownOptions,
 ): CountdownHandle;
@@ -257,7 +259,7 @@ export function withTimeout<Value>(
  */
 export function debounce<Args extends unknown[], This>(
   this: unknown,
-  callback: (this: This, ...args: Args) => unknown,
+  callback: Method<Args, This>,
   delay?: number,
   options?: DebounceOptions,
 ): RateLimited<Args, This> {
@@ -273,7 +275,7 @@ export function debounce<Args extends unknown[], This>(
  */
 export function throttle<Args extends unknown[], This>(
   this: unknown,
-  callback: (this: This, ...args: Args) => unknown,
+  callback: Method<Args, This>,
   delay?: number,
   options?: ThrottleOptions,
 ): RateLimited<Args, This> {

@@ -161,6 +161,47 @@ test('the declarations compile for a strict consumer of either format, and catch
   ).toBe('');
 });
 
+test('a callback can clear its own timer under strict, as with the native functions', () => {
+  const calls = [
+    'setInterval(() => clearInterval(self), 5)',
+    'api.setInterval(() => api.clearInterval(self), 5)',
+    'api.setInterval(async () => api.clearInterval(String(self)), 5)',
+    'api.setInterval((step) => api.clearInterval(self + step), 5, 0)',
+    'api.setTimeout(() => api.clearTimeout(self), 5)',
+    'api.setTimeoutAt(() => api.clearTimeout(self), 5)',
+    'api.setImmediate(() => api.clearImmediate(self))',
+    'api.timeout(() => self.reschedule(), 5)',
+    'api.interval(() => self.clear(), 5)',
+    'api.interval(({ count }) => count > 3 && api.clearInterval(self), 5)',
+    'api.interval(() => {}, 5, { onError: () => self.clear() })',
+    'api.countdown(({ remaining }) => remaining || self.clear(), 5)',
+    'api.debounce((text: string) => text || self.cancel(), 5)',
+    'api.throttle(() => self.cancel(), 5)',
+    'api.createTimers().interval(() => self.clear(), 5)',
+    'frames.requestAnimationFrame(() => frames.cancelAnimationFrame(self))',
+    "shared.sharedTimeout('a', () => api.clearTimeout(self), 5)",
+    "shared.sharedInterval('a', () => 1, 5, { onResult: () => api.clearInterval(self) })",
+    "shared.idleTimeout('a', 5, { onChange: () => self.clear() })",
+    'retimer(() => self.reschedule(5), 5)',
+    'safe.setInterval(() => self.clear(), 5)',
+    'long.setInterval(() => long.clearInterval(self), 5)',
+  ];
+  const code = `import * as api from 'wakeful-timers';
+    import * as frames from 'wakeful-timers/frames';
+    import * as shared from 'wakeful-timers/shared';
+    import retimer from 'wakeful-timers/compat/retimer';
+    import * as safe from 'wakeful-timers/compat/safe-timers';
+    import * as long from 'wakeful-timers/compat/safetimeout';
+    ${calls.map((call) => `{ const self = ${call}; }`).join('\n')}
+    // @ts-expect-error
+    api.clearTimeout(new Map());`;
+  writeFiles(folder, { 'self.mts': code });
+  const flags = '--noEmit --strict --module node16 --target es2020';
+  expect(
+    run(`node ${resolve('node_modules/typescript/bin/tsc')} ${flags} self.mts || true`, folder),
+  ).toBe('');
+});
+
 test("the declarations compile with Node's types and no DOM, and take a promise's resolve everywhere", () => {
   const calls = [
     'setTimeout(resolve, 5)',

@@ -1,3 +1,4 @@
+import type { Callback } from '../../arguments.js';
 import type { SharedOptions } from '../member.js';
 
 /** The state of an `idleTimeout`. It is `'warning'` during the last `warnBefore` milliseconds. */
@@ -11,7 +12,7 @@ export interface IdleTimeoutOptions extends SharedOptions {
    */
   warnBefore?: number;
   /** Receives the new state after each change. */
-  onChange?: (state: IdleState) => unknown;
+  onChange?: Callback<[state: IdleState]>;
   /**
    * The names of the DOM events that count as activity. The default list covers keys, pointer moves
    * and presses, the wheel and touches.

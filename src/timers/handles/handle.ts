@@ -1,5 +1,6 @@
 import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
 import { disposeSymbol } from '../../host/dispose.js';
+import { HANDLE_MARK } from '../../host/handle-mark.js';
 import type { Service } from '../../service/service.js';
 import { tracing } from '../../service/tracers.js';
 import type { Alarm } from '../alarms/alarm.js';
@@ -29,6 +30,9 @@ export interface Handle extends Disposable {
   clear(): void;
 }
 
+/** Any handle, including those of the timers that tabs share. */
+export type Clearable = Handle | { readonly remaining: number; clear(): void };
+
 /** Whether a handle in this state has more to do. */
 export function isActive(state: TimerState): boolean {
   return state === 'running' || state === 'paused';
@@ -47,6 +51,10 @@ export abstract class BaseHandle implements Handle {
 
   get state(): TimerState {
     return this.current;
+  }
+
+  get [HANDLE_MARK](): boolean {
+    return true;
   }
 
   abstract pause(): void;

@@ -3,6 +3,10 @@ import type { Service } from '../../service/service.js';
 import { readDelay, readOptions } from '../mistakes.js';
 import { createWindow } from './window.js';
 
+/** A `Callback` that has a `this`. */
+export type Method<Args extends unknown[], This> =
+  ((this: This, ...args: Args) => void) | ((this: This, ...args: Args) => PromiseLike<unknown>);
+
 /** The function that `debounce` and `throttle` return. */
 export interface RateLimited<Args extends unknown[], This = unknown> {
   /** Asks for a call of the callback with these arguments. */

@@ -1,4 +1,4 @@
-import { checkFunction } from '../../../arguments.js';
+import { checkFunction, type Callback } from '../../../arguments.js';
 import { disposeSymbol } from '../../../host/dispose.js';
 
 /** Receives what a subscriber throws or rejects with. */
@@ -7,7 +7,7 @@ export type ErrorHandler = (error: unknown) => void;
 export interface Store<Value> {
   value: Value;
   publish(value: Value): void;
-  subscribe: (subscriber: (value: Value) => unknown) => (() => void) & Disposable;
+  subscribe: (subscriber: Callback<[value: Value]>) => (() => void) & Disposable;
 }
 
 /** A ticker's published value. A subscriber's error or rejection goes to `onError`, or the console. */
