@@ -1,12 +1,14 @@
 import { spinUntil } from '../host/coarse-clock.js';
+import { isWebKitPage } from '../host/platform.js';
 import { hostWait, type HostTimers } from '../host/timers.js';
 import { afterScript, markedTurn, markTurn } from '../host/turn.js';
 import { outsideZones } from '../host/zone.js';
 import { LANES } from '../tasks/messages.js';
 import { postTask } from '../tasks/post-task.js';
-import type { Backend, BackendClock, OnFinish } from './backend.js';
+import type { Backend, BackendClock, OnFinish, Timer } from './backend.js';
 import { createBroker } from './broker.js';
 import { connect } from './connection.js';
+import { createGestures } from './gestures.js';
 import { createWatchdog, type Watchdog } from './watchdog.js';
 
 /** A report that is early by less than this is waited out, which costs less than a round trip. */
@@ -37,6 +39,7 @@ export function createWorkerBackend(
   host: WorkerBackendHost,
 ): WorkerBackend {
   const broker = createBroker({ now, requestFlush, onFinish: host.onFinish });
+  const gestures = isWebKitPage() ? createGestures({ now, wait }, broker, run) : undefined;
   let disconnect: (() => void) | undefined;
   let watchdog: Watchdog | undefined;
   let isReady = false;
@@ -70,6 +73,7 @@ export function createWorkerBackend(
     if (postedRuns || !mayRun()) return;
     postedRuns = broker.countDue(LANES);
     for (let left = postedRuns; left > 0; left--) postTask(runPosted);
+    if (postedRuns) gestures?.countWait(broker.firstDue() as Timer);
 
     const deadline = broker.firstDeadline();
     cancelStandIn?.();
@@ -82,7 +86,8 @@ export function createWorkerBackend(
   function run(): void {
     markTurn();
     try {
-      if (mayRun()) broker.runNext();
+      const timer = mayRun() && broker.firstDue();
+      if (timer && gestures?.admit(timer) !== false) broker.runNext();
     } finally {
       planRuns();
     }
@@ -142,9 +147,17 @@ export function createWorkerBackend(
     isReady: () => isReady,
     isUnthrottled: true,
     wait,
-    arm: broker.arm,
-    disarm: broker.disarm,
     open: (worker) => outsideZones(() => open(worker)),
+
+    arm(timer, deadline, armedAt) {
+      broker.arm(timer, deadline, armedAt);
+      gestures?.escort(timer, deadline);
+    },
+
+    disarm(timer) {
+      broker.disarm(timer);
+      gestures?.dismiss(timer);
+    },
 
     close() {
       disconnect?.();

@@ -1,7 +1,7 @@
-import type { Callback } from '../arguments.js';
 import { clearTimeout, setInterval, setTimeout } from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
+type Callback<Args extends unknown[]> = (...args: Args) => unknown;
 type Setter = <Args extends unknown[]>(
   callback: Callback<Args> | string,
   delay?: number,
@@ -30,6 +30,6 @@ export const setWorkerInterval: Setter = (callback, delay, ...args) =>
   setInterval(toFunction(callback), nativeDelay(delay), ...args) / ID_SCALE;
 
 /** Cancels a timer from `setWorkerTimeout` or `setWorkerInterval`. */
-export function clearWorkerTimer(id?: number | string | null): void {
-  if (typeof id === 'number' || typeof id === 'string') clearTimeout(Number(id) * ID_SCALE);
+export function clearWorkerTimer(id?: number | null): void {
+  if (typeof id === 'number') clearTimeout(id * ID_SCALE);
 }

@@ -133,7 +133,7 @@ export function requestFrame(
   requests.set(id, request);
   // Added again each time, because `document.open()` removes it.
   if (typeof document === 'object') {
-    outsideZones(() => document.addEventListener('visibilitychange', listener));
+    outsideZones(() => document.addEventListener?.('visibilitychange', listener));
   }
   return id;
 }

@@ -1,4 +1,6 @@
 import { hostWait } from '../host/timers.js';
+import { afterScript } from '../host/turn.js';
+import { probeWindowMessages } from '../host/window.js';
 import { outsideZones } from '../host/zone.js';
 import { messageChannel, windowMessage, type MessageSource } from './messages.js';
 import { createPostTask } from './post-task.js';
@@ -25,11 +27,22 @@ export type Provider = ProviderName | ((drain: () => void) => void);
 type Rung = (drain: () => void) => (() => void) | undefined;
 
 const mutationObserver: Rung = (drain) => {
-  if (typeof MutationObserver !== 'function' || typeof document !== 'object') return undefined;
-  const node = document.createTextNode('');
-  outsideZones(() => new MutationObserver(() => drain()).observe(node, { characterData: true }));
+  const node = typeof MutationObserver === 'function' && globalThis.document?.createTextNode?.('');
+  if (!node) return undefined;
+  let requests = 0;
+  let answered = 0;
+  function answer(): void {
+    answered = requests;
+    drain();
+  }
+  outsideZones(() => new MutationObserver(answer).observe(node, { characterData: true }));
   return () => {
     node.data = node.data ? '' : '.';
+    requests++;
+    const request = requests;
+    // A real observer calls back before this. A test's mock never does, and that of happy-dom 20
+    // stops after a garbage collection.
+    void afterScript(() => answered < request && answer());
   };
 };
 
@@ -38,12 +51,18 @@ function inMessages(source: MessageSource, drain: () => void): ReturnType<Rung> 
   return post && (() => post(drain));
 }
 
+/** Where `window` only imitates a page's, its messages could go anywhere, so a port stands in. */
+const postMessage: Rung = (drain) => {
+  if (!globalThis.window?.postMessage || !('isSecureContext' in window)) return undefined;
+  return inMessages(probeWindowMessages() ? windowMessage : messageChannel, drain);
+};
+
 const LADDER: Record<ProviderName, Rung> = {
   mutationObserver,
   queueMicrotask: (drain) =>
     typeof queueMicrotask === 'function' ? () => queueMicrotask(drain) : undefined,
   messageChannel: (drain) => inMessages(messageChannel, drain),
-  postMessage: (drain) => inMessages(windowMessage, drain),
+  postMessage,
   setTimeout: (drain) => () => void hostWait(drain, 0),
   // Reached by name alone, since every runtime has the provider before it.
   synchronous: (drain) => drain,

@@ -6,6 +6,8 @@
  * have many listeners, called lanes, and each lane runs one callback as if in a task of its own.
  */
 
+import { probeWindowMessages } from '../host/window.js';
+
 export const LANES = 128;
 
 export interface Receiver {
@@ -97,11 +99,8 @@ function listenToWindow(): void {
   listen(window, takeReceiver);
 }
 
+/** Use this only where `probeWindowMessages` has a result. */
 export const windowMessage: MessageSource = (receiver) => {
-  // A worker's `postMessage` goes to its owner. jsdom's names no source; it has no such flag.
-  if (typeof window !== 'object' || !window.postMessage || !('isSecureContext' in window)) {
-    return undefined;
-  }
   listenToWindow();
   return () => {
     listenToWindow();
@@ -110,4 +109,12 @@ export const windowMessage: MessageSource = (receiver) => {
     awaited.set(key, receiver);
     window.postMessage(key, '*');
   };
+};
+
+let isWindowPrivate: boolean | undefined;
+
+/** The same, but only where none of the page's ordinary listeners would hear the messages. */
+export const privateWindowMessage: MessageSource = (receiver) => {
+  isWindowPrivate ??= probeWindowMessages() === 'private';
+  return isWindowPrivate ? windowMessage(receiver) : undefined;
 };

@@ -1,7 +1,6 @@
-import { isPortFast } from '../host/platform.js';
 import { hostWait } from '../host/timers.js';
 import { afterScript, markCall, markedTurn, markTurn } from '../host/turn.js';
-import { messageChannel, windowMessage, type MessageSource } from './messages.js';
+import { messageChannel, privateWindowMessage, type MessageSource } from './messages.js';
 import { createTaskList } from './task-list.js';
 import { watchMessages } from './watch.js';
 
@@ -63,7 +62,8 @@ let defaultPost: PostTask | undefined;
 
 /** Runs a task later, unclamped and unthrottled, in a way that no fake clock can hold up. */
 export function postTask(task: () => void): void {
-  defaultPost ??= createPostTask(isPortFast() ? [messageChannel] : [windowMessage, messageChannel]);
+  // In Firefox and WebKit a window's messages are much faster than a port's.
+  defaultPost ??= createPostTask([privateWindowMessage, messageChannel]);
   if (defaultPost) defaultPost(task);
   else hostWait(task, 0);
 }

@@ -2,7 +2,7 @@ import FakeTimers from '@sinonjs/fake-timers';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { fail } from '../../test/fixtures/clock.js';
 import { createTaskQueue, nextTick } from './task-queue.js';
 
@@ -19,6 +19,25 @@ test('held tasks wait for release(), or for flush(), which leaves the hold on', 
   queue.release();
   await new Promise(queue.enqueue);
   expect(log).toEqual(['a', 'b']);
+});
+
+test('a queue whose MutationObserver never calls back still runs in a microtask', async () => {
+  vi.stubGlobal('document', { createTextNode: () => ({}) });
+  vi.stubGlobal(
+    'MutationObserver',
+    class {
+      observe() {}
+    },
+  );
+  onTestFinished(() => vi.unstubAllGlobals());
+  const queue = createTaskQueue({ provider: 'mutationObserver' });
+  const log = [];
+  for (const round of [1, 2]) {
+    queue.enqueue(() => log.push(round));
+    await new Promise(queueMicrotask);
+    log.push('native');
+  }
+  expect(log).toEqual([1, 'native', 2, 'native']);
 });
 
 test('a synchronous queue runs a task at once, but never inside another', () => {

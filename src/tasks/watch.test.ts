@@ -2,6 +2,8 @@ import FakeTimers from '@sinonjs/fake-timers';
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 
+vi.mock('../host/window.js', () => ({ probeWindowMessages: () => 'private' }));
+
 let fake, realSetTimeout;
 
 beforeEach(() => {
