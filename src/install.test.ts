@@ -1,4 +1,5 @@
 import FakeTimers from '@sinonjs/fake-timers';
+import { JSDOM } from 'jsdom';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { promisify } from 'node:util';
 import { afterEach, describe, expect, test, vi } from 'vitest';
@@ -75,6 +76,17 @@ describe.each([
     turnOff();
     expect([id < 1e6, callback.mock.calls]).toEqual([true, []]);
   });
+});
+
+test('a window with timers of its own, such as that of jsdom, is left alone', () => {
+  const { window } = new JSDOM();
+  const before = [window.setTimeout, window.clearTimeout];
+  vi.stubGlobal('window', window);
+  const uninstall = install();
+  const during = [window.setTimeout, window.clearTimeout];
+  uninstall();
+  vi.unstubAllGlobals();
+  expect(during).toEqual(before);
 });
 
 test('the imported functions give numbers, and clear what the installed ones gave', async () => {

@@ -14,6 +14,7 @@ test.each([
   vi.stubGlobal('performance', { now: () => now });
   const waits = [];
   const clock = browserClock({ setInterval: (_, wait) => waits.push(wait) });
-  for (; now <= 4; now += 2) clock.set({ deadline: 100, period: 100 }, now, () => {}, true);
+  for (; now <= 4; now += 2)
+    clock.set({ backend: {}, deadline: 100, period: 100 }, now, () => {}, true);
   expect(waits).toEqual(expected);
 });

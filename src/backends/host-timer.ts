@@ -1,3 +1,4 @@
+import { forgetOwnTimer, noteOwnTimer } from '../host/own-timers.js';
 import { callHost, clearOnHost, type HostTimers } from '../host/timers.js';
 import type { Timer } from './backend.js';
 
@@ -28,6 +29,7 @@ export function setHostTimer(
   let id: unknown;
 
   function fire(): void {
+    if (!repeats) forgetOwnTimer(id);
     if (state === 'setting') state = 'called at once';
     // Node 20's `node:test` goes on calling an interval that was cleared in its own callback.
     else if (state === 'set') onFire(repeats ? delay : 0);
@@ -39,6 +41,7 @@ export function setHostTimer(
     // A series that outlives its test ends with Jasmine's clock, whose functions then throw.
     if (!timer.backend.isSimulated) throw error;
   }
+  if (!timer.backend.isSimulated) noteOwnTimer(id);
   timer.hostTimer = (): void => {
     state = 'cleared';
     clearOnHost(repeats ? functions.clearInterval : functions.clearTimeout, id);

@@ -1,7 +1,7 @@
+import type { Callback } from '../arguments.js';
 import { clearTimeout, setInterval, setTimeout } from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
-type Callback<Args extends unknown[]> = (...args: Args) => unknown;
 type Setter = <Args extends unknown[]>(
   callback: Callback<Args> | string,
   delay?: number,

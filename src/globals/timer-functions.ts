@@ -1,5 +1,6 @@
 import { hasMethods } from '../arguments.js';
 import { isHandle } from '../host/handle-mark.js';
+import { isOwnTimer } from '../host/own-timers.js';
 import { callHost } from '../host/timers.js';
 import type { Service } from '../service/service.js';
 import { InstalledTimer, readNativeTimer, type Installation } from './installed-timer.js';
@@ -29,7 +30,7 @@ export function createTimerGlobals(service: Service): (isOn: boolean) => void {
 
   /** Throws what the host throws when a timer function is called as another object's method. */
   function checkReceiver(receiver: unknown): void {
-    if (receiver === undefined || receiver === null || receiver === globalThis) return;
+    if (receiver === undefined || receiver === null || replacer.isScope(receiver)) return;
     callHost(replacer.native('clearTimeout').bind(receiver), undefined);
   }
 
@@ -71,7 +72,8 @@ export function createTimerGlobals(service: Service): (isOn: boolean) => void {
       const number = isConvertible ? Number(id) : NaN;
       // The pool of ids can outgrow 32 bits, so the exact number is tried first.
       const timer = service.find(number) ?? service.find(number | 0);
-      return timer ? service.clear(timer.id) : native.call(this, id);
+      if (timer) return service.clear(timer.id);
+      return isOwnTimer(number | 0) ? undefined : native.call(this, id);
     };
   }
 

@@ -1,4 +1,5 @@
 import { LONGEST_TIMEOUT, ROUNDING } from '../common/protocol.js';
+import { forgetOwnTimer, noteOwnTimer } from './own-timers.js';
 import { realm } from './realm.js';
 
 /** A set of timer functions: the host's own, or a fake clock's. */
@@ -57,7 +58,13 @@ export function hostWait(
   { setTimeout, clearTimeout }: HostTimers = globalThis,
 ): () => void {
   let mayCall = delay <= 0;
-  const id = callHost(setTimeout, () => mayCall && callback(), toHostDelay(delay));
+  let id: unknown = undefined;
+  function fire(): void {
+    forgetOwnTimer(id);
+    if (mayCall) callback();
+  }
+  id = callHost(setTimeout, fire, toHostDelay(delay));
+  noteOwnTimer(id);
   mayCall = true;
   return () => {
     mayCall = false;
@@ -67,6 +74,7 @@ export function hostWait(
 
 /** Clears a host timer, whose fake clock may have been removed. */
 export function clearOnHost(clear: HostTimers['clearTimeout'], id: unknown): void {
+  forgetOwnTimer(id);
   try {
     callHost(clear, id as never);
   } catch {
