@@ -2,6 +2,7 @@ import { test as base } from '@playwright/test';
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { runInThisContext } from 'node:vm';
+import { click, press } from '../scripts/browsers/input.js';
 import { text } from '../scripts/browsers/server.js';
 import { openTab } from '../scripts/browsers/tab.js';
 import { buildReleased } from '../scripts/released.js';
@@ -34,7 +35,13 @@ export const test = base.extend({
   preferences: [undefined, { option: true, scope: 'worker' }],
   sharedTab: [
     async ({ hidden, preferences }, use, { project }) => {
-      const tab = await openTab(project.name, { hidden, preferences, routes });
+      const input = {
+        '/click': (_, response) => click(tab.browser).finally(() => response.end()),
+        '/press': (_, response, url) =>
+          press(tab.browser, url.search.slice(1)).finally(() => response.end()),
+      };
+      const options = { hidden, preferences, routes: { ...routes, ...input } };
+      const tab = await openTab(project.name, options);
       await use(tab);
       await tab.close();
     },

@@ -11,8 +11,8 @@ export const ENGINES = ['chromium', 'firefox', 'webkit'];
 /** What Debian calls the packages that each engine needs. */
 export const DEBIAN_PACKAGES = {
   chromium: ['chromium'],
-  firefox: ['firefox-esr', 'xvfb', 'xauth'],
-  webkit: ['webkit2gtk-driver', 'xvfb', 'xauth'],
+  firefox: ['firefox-esr', 'xvfb', 'xauth', 'xdotool'],
+  webkit: ['webkit2gtk-driver', 'xvfb', 'xauth', 'xdotool'],
 };
 
 /** @param {string[]} names */
@@ -42,7 +42,8 @@ function miniBrowser() {
 
 /**
  * The engine's executable: the one in `CHROMIUM_PATH`, `FIREFOX_PATH` or `WEBKIT_PATH`, or else an
- * installed one. Firefox and WebKit count only with `xvfb-run`, which gives their tabs a window.
+ * installed one. Firefox and WebKit count only with `xvfb-run`, which gives their tabs a window,
+ * and `xdotool`, which clicks in it.
  *
  * @param {Engine} engine
  * @returns {string | undefined}
@@ -58,7 +59,7 @@ export function findBrowser(engine) {
       playwrightChromium()
     );
   }
-  if (!onPath('xvfb-run')) return undefined;
+  if (!onPath('xvfb-run') || !onPath('xdotool')) return undefined;
   return chosen || (engine === 'firefox' ? onPath('firefox-esr', 'firefox') : miniBrowser());
 }
 

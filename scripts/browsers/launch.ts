@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,6 +11,8 @@ export interface LaunchOptions {
   hidden?: boolean;
   /** Firefox's `about:config` settings. */
   preferences?: Record<string, boolean | number | string>;
+  /** Firefox's extensions, as the contents of each one's XPI file, by its id. */
+  extensions?: Record<string, Uint8Array>;
 }
 
 export interface Browser {
@@ -18,10 +20,12 @@ export interface Browser {
   pid: number;
   /** Chromium's DevTools endpoint. */
   devtools?: string;
+  /** The variables with which a program reaches the X display of Firefox or WebKit. */
+  display(): Record<string, string | undefined>;
   close(): Promise<void>;
 }
 
-const CHROMIUM_FLAGS = [
+export const CHROMIUM_FLAGS = [
   '--headless',
   '--disable-gpu',
   '--disable-quic',
@@ -68,7 +72,7 @@ async function devtoolsEndpoint(profile: string): Promise<string> {
 export async function launch(
   engine: Engine,
   urls: [string, ...string[]],
-  { hidden, preferences }: LaunchOptions = {},
+  { hidden, preferences, extensions = {} }: LaunchOptions = {},
 ): Promise<Browser> {
   const executable = findBrowser(engine);
   if (!executable) throw new Error(`${engine} is not installed`);
@@ -80,13 +84,23 @@ export async function launch(
   let args = [...CHROMIUM_FLAGS, `--user-data-dir=${profile}`, url];
   if (engine !== 'chromium') {
     command = 'xvfb-run';
-    args = ['-a', executable, ...(engine === 'firefox' ? ['--profile', profile] : []), ...tabs];
+    const noteDisplay = [
+      'sh',
+      '-c',
+      'echo "$DISPLAY $XAUTHORITY" > "$HOME/display"; exec "$@"',
+      'sh',
+    ];
+    const flags = engine === 'firefox' ? ['--profile', profile] : [];
+    args = ['-a', ...noteDisplay, executable, ...flags, ...tabs];
   }
   if (engine === 'firefox') {
     const lines = Object.entries({ ...FIREFOX_PREFERENCES, ...preferences }).map(
       ([name, value]) => `user_pref("${name}", ${JSON.stringify(value)});`,
     );
     writeFileSync(join(profile, 'user.js'), lines.join('\n'));
+    mkdirSync(join(profile, 'extensions'));
+    for (const [id, xpi] of Object.entries(extensions))
+      writeFileSync(join(profile, 'extensions', `${id}.xpi`), xpi);
   }
 
   const env = { ...process.env, HOME: profile, TMPDIR: profile };
@@ -106,6 +120,12 @@ export async function launch(
 
   const browser: Browser = {
     pid,
+    display() {
+      const [DISPLAY, XAUTHORITY] = readFileSync(join(profile, 'display'), 'utf8')
+        .trim()
+        .split(' ');
+      return { DISPLAY, XAUTHORITY };
+    },
     async close() {
       process.off('exit', stop);
       // Xvfb removes its display lock only when it is asked politely.

@@ -10,6 +10,7 @@ for (const name of [
   'hosts',
   'neighbours',
   'install',
+  'globals',
   'faults',
   'frames',
   'storage',

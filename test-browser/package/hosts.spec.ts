@@ -86,6 +86,13 @@ test('in happy-dom, microtasks drain between callbacks', () => {
   expect(run('node programs/happy-dom.js')).toEqual(['drained', 'drained', 'drained']);
 });
 
+test('in happy-dom 20, nextTick goes on after a garbage collection, as queueMicrotask does', () => {
+  expect(run('node --expose-gc programs/happy-dom-collected.js')).toEqual([
+    'ours native',
+    'ours native',
+  ]);
+});
+
 test('in happy-dom, an idle timeout and a shared interval work quietly under fake timers', () => {
   expect(run('node programs/happy-dom-shared.js')).toEqual(['active', 'expired', '5 runs']);
 });

@@ -110,6 +110,27 @@ export const scenarios = {
     expect([workers.length, hasFired]).to.eql([1, false]);
   },
 
+  async 'with two copies of the package, the dates of both follow a jump of the wall clock'() {
+    await loadScript('/dist/wakeful-timers.global.js');
+    const jump = '{ const { now } = Date; Date.now = () => now() + 3_600_000; }';
+    const worker = workerWith(
+      `addEventListener('message', ({ data }) => { if (data === 'jump') ${jump} })`,
+    );
+    api.configure({ createWorker: () => worker });
+    await onWorker();
+    const copies = [api, globalThis.WakefulTimers];
+    const setDate = (copy, callback) => copy.setTimeoutAt(callback, Date.now() + 60_000);
+    const firedAt = copies.map(
+      (copy) => new Promise((resolve) => setDate(copy, () => resolve(performance.now()))),
+    );
+    await wait(200);
+    worker.postMessage('jump');
+    globalThis.eval(jump);
+    // A copy that was not told would wait for its own check, which comes after five seconds.
+    const [first, second] = await Promise.all(firedAt);
+    expect(Math.abs(first - second)).to.be.below(2000);
+  },
+
   async '100 services leave no worker, port, lock or object URL'() {
     const workers = spyOnWorkers();
     const open = new Set();

@@ -1,6 +1,8 @@
 import { expect } from 'chai';
 import * as timers from 'wakeful-timers';
 import { install } from 'wakeful-timers/install';
+import { idleTimeout, sharedTimeout } from 'wakeful-timers/shared';
+import { settle } from './busy-machine.js';
 import { onWorker, until, wait } from './page.js';
 
 const globals = () => [setTimeout, setInterval, clearTimeout, clearInterval];
@@ -108,6 +110,65 @@ export const scenarios = {
     while (id--) clearTimeout(id);
     await timers.sleep(300);
     expect([fired, globalThis.fired]).to.eql([['imported'], undefined]);
+  },
+
+  async 'without a worker, counting down leaves imported timers alone, even those from before install()'() {
+    timers.configure({ backend: 'native' });
+    const fired = new Set();
+    const start = (when) => [
+      timers.interval(() => fired.add(`interval ${when}`), 20),
+      timers.setTimeout(() => fired.add(`timeout ${when}`), 20),
+      timers.setTimeoutAt(() => fired.add(`date ${when}`), Date.now() + 3_600_000),
+    ];
+    start('before');
+    setTimeout(() => fired.add('native'), 20);
+    install();
+    start('after');
+    setTimeout(() => fired.add('installed'), 20);
+    for (let id = setTimeout(() => {}); id > 0; id--) clearTimeout(id);
+    // Only the check of the wall clock, which is a native timer too, can notice this.
+    const { now } = Date;
+    Date.now = () => now() + 3_600_000;
+    await until(() => fired.size >= 6, 10_000);
+    expect([...fired].filter((name) => !/before|after/.test(name))).to.eql([]);
+  },
+
+  async 'the installed clear functions clear a handle, of a shared timer too'() {
+    install();
+    const fired = [];
+    const handles = [
+      timers.interval(() => fired.push('interval'), 50),
+      sharedTimeout('cleared', () => fired.push('shared'), 50),
+      idleTimeout('cleared too', 50, { onChange: (state) => fired.push(state) }),
+    ];
+    handles.forEach((handle) => clearInterval(handle));
+    await timers.sleep(400);
+    expect([fired, handles[0].state]).to.eql([[], 'cleared']);
+  },
+
+  async 'as the docs list, a callback sees a message event, and goes on when its frame is removed'() {
+    async function probe() {
+      const frame = document.body.appendChild(document.createElement('iframe'));
+      const counts = { ticks: 0 };
+      const tick = new frame.contentWindow.Function('counts', 'counts.ticks++');
+      const id = setInterval(tick, 10, counts);
+      await until(() => counts.ticks);
+      frame.remove();
+      counts.ticks = 0;
+      await settle(200);
+      clearInterval(id);
+      const event = await new Promise((resolve) =>
+        setTimeout(() => resolve(window.event?.type), 10),
+      );
+      return { goesOn: counts.ticks > 0, event };
+    }
+    expect(await probe()).to.eql({
+      goesOn: navigator.vendor.startsWith('Apple'),
+      event: undefined,
+    });
+    install();
+    await onWorker();
+    expect(await probe()).to.eql({ goesOn: true, event: 'message' });
   },
 
   async 'the imported and the installed clear functions take the ids of both'() {

@@ -5,9 +5,15 @@ import * as defaultTimers from 'wakeful-timers';
 // Only the message of a failure leaves the page, so it must hold the whole values.
 config.truncateThreshold = 0;
 
-const nativeSetTimeout = globalThis.setTimeout;
+/** The timer functions as they were before a scenario could install ours. */
+export const native = Object.fromEntries(
+  ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'].map((name) => [
+    name,
+    globalThis[name].bind(globalThis),
+  ]),
+);
 
-export const wait = (ms) => new Promise((resolve) => nativeSetTimeout(resolve, ms));
+export const wait = (ms) => new Promise((resolve) => native.setTimeout(resolve, ms));
 
 export function block(ms) {
   for (const end = performance.now() + ms; performance.now() < end;);

@@ -1,6 +1,7 @@
 // Nothing that a page or an engine does may stall the tasks, or run one inside other code.
 import { expect } from 'chai';
 import * as timers from 'wakeful-timers';
+import { median } from './busy-machine.js';
 import { block, leaveAndComeBack, loadScript, onWorker, until, wait } from './page.js';
 
 const rung = (provider) => timers.createTaskQueue({ provider }).enqueue;
@@ -43,6 +44,20 @@ export const scenarios = {
     await leaveAndComeBack();
     await check();
     await useAll(sources)();
+  },
+
+  async 'a timeout that fell due in the back/forward cache fires after Back, with the native one'() {
+    await onWorker();
+    const lateness = [];
+    for (let trip = 0; trip < 3; trip++) {
+      const firedAt = (set) =>
+        new Promise((resolve) => set(() => resolve(performance.now()), 1400));
+      const both = Promise.all([setTimeout, timers.setTimeout].map(firedAt));
+      await leaveAndComeBack();
+      const [native, ours] = await both;
+      lateness.push(ours - native);
+    }
+    expect(median(lateness)).to.be.below(300);
   },
 
   async 'with a fast interval and a loop of immediates, the page comes from the cache three times'() {
