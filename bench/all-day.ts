@@ -2,13 +2,15 @@
 import { spawn } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openTab, type Tab } from '../scripts/browsers/tab.js';
-import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, WARM_UP, type Case } from './case.js';
-import { watchCpu } from './cpu.js';
+import type { Tab } from '../scripts/browsers/tab.js';
+import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, type Case } from './case.js';
 import type { Ticks } from './page/timekeeping.js';
-import { interleave, mean, median, printSamples, printTarget, type Samples } from './report.js';
+import { interleave, mean, median, printSamples, printTarget, ratioOf } from './report.js';
+import { cpuOfIntervals } from './tick-cost.js';
 
 const OURS = ['ours', 'our interval()'];
+const FLOOR = 'bare worker';
+const CPU_TARGETS: Record<string, number> = { ours: 1.25, 'our interval()': 1.35 };
 
 async function settled(open: Parameters<Case['run']>[0]): Promise<Tab> {
   const tab = await open(HIDDEN);
@@ -21,39 +23,13 @@ export const ALL_DAY_CASES: Record<string, Case> = {
   cpu: {
     title: "CPU of all the browser's processes, with one 20 ms interval in a hidden tab",
     async run(_, engine) {
-      // What a wake-up costs on a shared machine changes from second to second. So all run at the
-      // same time, each in a browser of its own, and move on to the next browser in each round.
-      const names = [...OURS, ...PEERS, 'no timer'];
-      const tabs: Tab[] = [];
-      while (tabs.length < names.length) tabs.push(await openTab(engine, HIDDEN));
-      await sleep(2 * SETTLING);
-      const samples: Samples = Object.fromEntries(names.map((name) => [name, []]));
-      let round = 0;
-      await interleave(['all'], { rounds: names.length }, async () => {
-        const tabFor = (index: number): Tab => tabs[(index + round) % tabs.length] as Tab;
-        await Promise.all(
-          names.map(async (name, index) => {
-            await tabFor(index).reload();
-            await tabFor(index).call(TIMEKEEPING, 'confirmThrottled');
-            await tabFor(index).call(TIMEKEEPING, 'startInterval', name, 20);
-          }),
-        );
-        await sleep(WARM_UP);
-        const usage = await Promise.all(
-          names.map((_, index) => watchCpu(tabFor(index).browser.pid, 8)),
-        );
-        names.forEach((name, index) => samples[name]?.push(Number(usage[index]?.cpu)));
-        return round++;
-      });
-      await Promise.all(tabs.map((tab) => tab.close()));
+      const samples = await cpuOfIntervals(engine, [...OURS, FLOOR, ...PEERS]);
       printSamples('ms/s', samples);
-      const overIdle = (name: string, at: number): number =>
-        Number(samples[name]?.[at]) - Number(samples['no timer']?.[at]);
-      for (const name of [...OURS, ...PEERS.slice(1)]) {
-        const ratio = median(
-          names.map((_, at) => overIdle(name, at) / overIdle('worker-timers', at)),
-        );
-        printTarget(`${name}, less idle, over worker-timers`, ratio, 'at most', 0.7);
+      for (const name of [...OURS, ...PEERS]) {
+        const { ratio, error } = ratioOf(samples[name], samples[FLOOR]);
+        console.log(`  ${name}, over the floor: ${ratio.toFixed(2)} ± ${error.toFixed(2)}`);
+        const target = CPU_TARGETS[name];
+        if (target) printTarget(`${name}, over the floor`, ratio, 'at most', target);
       }
     },
   },

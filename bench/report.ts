@@ -11,6 +11,13 @@ export const median = (samples?: number[]): number => quantile(samples, 0.5);
 export const mean = (samples: number[] = []): number =>
   samples.reduce((sum, sample) => sum + sample, 0) / samples.length;
 
+/** The ratio of two means whose samples were taken in pairs, and its 95% margin of error. */
+export function ratioOf(samples: number[] = [], base: number[] = []): { ratio: number; error: number } {
+  const ratio = mean(samples) / mean(base);
+  const variance = mean(samples.map((sample, at) => (sample - ratio * Number(base[at])) ** 2));
+  return { ratio, error: (2 * Math.sqrt(variance / (samples.length - 1))) / mean(base) };
+}
+
 const format = (value: number): string => value.toFixed(Math.abs(value) < 101 ? 2 : 0);
 
 function showProgress(text: string): void {

@@ -39,6 +39,28 @@ export function loadReleased(): Promise<typeof ours> {
   return import(path);
 }
 
+/** The least that an interval on a worker can cost: it keeps a grid with `setTimeout`, and posts 0. */
+function createBareWorker(): TimerApi {
+  const source = `let id;
+    onmessage = ({ data: period }) => {
+      clearTimeout(id);
+      let due = performance.now();
+      const wait = () => (id = setTimeout(tick, (due += period) - performance.now()));
+      const tick = () => (postMessage(0), wait());
+      if (period) wait();
+    };`;
+  const worker = new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })));
+  return {
+    ...native,
+    setInterval(callback, period) {
+      worker.onmessage = callback;
+      worker.postMessage(period);
+      return 0;
+    },
+    clearInterval: () => worker.postMessage(0),
+  };
+}
+
 export const loadTimers = loader<TimerApi>({
   ours: async () => ours,
   async 'our interval()'() {
@@ -49,6 +71,7 @@ export const loadTimers = loader<TimerApi>({
       clearInterval: (index) => handles[index]?.clear(),
     };
   },
+  'bare worker': async () => createBareWorker(),
   'last release': loadReleased,
   '@stream-io/worker-timer': async () =>
     new (await import('@stream-io/worker-timer')).WorkerTimer(),

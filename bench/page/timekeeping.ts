@@ -65,10 +65,16 @@ export async function ticks(names: string[], period: number, duration: number): 
   return results;
 }
 
-/** Starts an interval that does nothing, and returns when it is in its stride. */
+let stopInterval: (() => void) | undefined;
+
+/** Starts an interval that does nothing, in place of the one that this function started before. */
 export async function startInterval(name: string, period: number): Promise<void> {
-  if (name !== 'no timer') (await loadTimers(name)).setInterval(() => undefined, period);
-  await new Promise<void>((resolve) => native.setTimeout(resolve, 1500));
+  stopInterval?.();
+  stopInterval = undefined;
+  if (name === 'no timer') return;
+  const api = await loadTimers(name);
+  const id = api.setInterval(() => undefined, period);
+  stopInterval = () => api.clearInterval(id);
 }
 
 /** Frames a second, from a loop of requests in a hidden page. */
