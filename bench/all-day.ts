@@ -22,8 +22,8 @@ async function settled(open: Parameters<Case['run']>[0]): Promise<Tab> {
 export const ALL_DAY_CASES: Record<string, Case> = {
   cpu: {
     title: "CPU of all the browser's processes, with one 20 ms interval in a hidden tab",
-    async run(_, engine) {
-      const samples = await cpuOfIntervals(engine, [...OURS, FLOOR, ...PEERS]);
+    async run(open) {
+      const samples = await cpuOfIntervals(await settled(open), [...OURS, FLOOR, ...PEERS]);
       printSamples('ms/s', samples);
       for (const name of [...OURS, ...PEERS]) {
         const { ratio, error } = ratioOf(samples[name], samples[FLOOR]);

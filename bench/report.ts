@@ -12,7 +12,10 @@ export const mean = (samples: number[] = []): number =>
   samples.reduce((sum, sample) => sum + sample, 0) / samples.length;
 
 /** The ratio of two means whose samples were taken in pairs, and its 95% margin of error. */
-export function ratioOf(samples: number[] = [], base: number[] = []): { ratio: number; error: number } {
+export function ratioOf(
+  samples: number[] = [],
+  base: number[] = [],
+): { ratio: number; error: number } {
   const ratio = mean(samples) / mean(base);
   const variance = mean(samples.map((sample, at) => (sample - ratio * Number(base[at])) ** 2));
   return { ratio, error: (2 * Math.sqrt(variance / (samples.length - 1))) / mean(base) };

@@ -1,53 +1,39 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Engine } from '../scripts/browsers/find.js';
-import { openTab, type Tab } from '../scripts/browsers/tab.js';
-import { HIDDEN, SETTLING, TIMEKEEPING } from './case.js';
+import type { Tab } from '../scripts/browsers/tab.js';
+import { TIMEKEEPING } from './case.js';
 import { watchCpu } from './cpu.js';
-import { interleave, type Samples } from './report.js';
+import { interleave, median, type Samples } from './report.js';
 
 const PERIOD = 20;
-const SECONDS = 3;
-/** How often each contender is measured in each browser. */
-const CYCLES = 5;
+const SECONDS = 0.6;
+const ROUNDS = 45;
+/** A browser's own work spoils a round now and then, so each sample is the median of this many. */
+const ROUNDS_PER_SAMPLE = 5;
+const IDLE = 'no timer';
 
 /**
- * The CPU that each contender's interval adds to a browser with no timer, in ms a second.
- *
- * What a wake-up costs on a shared machine changes from second to second. So all run at the same
- * time, each in a browser of its own, and move on to the next browser in each round.
+ * The CPU that each contender's interval adds to a hidden tab with no timer, in ms a second. What a
+ * wake-up costs on a shared machine changes from second to second, so the turns are many and short.
  */
-export async function cpuOfIntervals(
-  engine: Engine,
-  contenders: string[],
-  module = TIMEKEEPING,
-): Promise<Samples> {
-  const names = ['no timer', ...contenders];
-  const tabs: Tab[] = [];
-  while (tabs.length < names.length) tabs.push(await openTab(engine, HIDDEN));
-  await sleep(SETTLING);
-  const confirmThrottled = (): Promise<unknown> =>
-    Promise.all(tabs.map((tab) => tab.call(module, 'confirmThrottled')));
-  await confirmThrottled();
-
-  const rounds: number[][] = [];
-  await interleave(['all'], { rounds: (1 + CYCLES) * names.length }, async () => {
-    const tabFor = (index: number): Tab => tabs[(index + rounds.length) % tabs.length] as Tab;
-    await Promise.all(
-      names.map((name, index) => tabFor(index).call(module, 'startInterval', name, PERIOD)),
-    );
-    await sleep(500);
-    const usage = names.map((_, index) => watchCpu(tabFor(index).browser.pid, SECONDS));
-    return rounds.push((await Promise.all(usage)).map(({ cpu }) => cpu));
+export async function cpuOfIntervals(tab: Tab, contenders: string[]): Promise<Samples> {
+  // A timer that runs all day has been compiled. Fast ticks get each contender there sooner.
+  for (const name of contenders) {
+    await tab.call(TIMEKEEPING, 'startInterval', name, 1);
+    await sleep(3500);
+  }
+  const rounds = await interleave([IDLE, ...contenders], { rounds: ROUNDS }, async (name) => {
+    await tab.call(TIMEKEEPING, 'startInterval', name, PERIOD);
+    await sleep(110);
+    return (await watchCpu(tab.browser.pid, SECONDS)).cpu;
   });
-  await confirmThrottled();
-  await Promise.all(tabs.map((tab) => tab.close()));
+  await tab.call(TIMEKEEPING, 'confirmThrottled');
 
-  // The first cycle loads and compiles each contender, which a timer that runs all day outlasts.
-  const measured = rounds.slice(names.length);
-  return Object.fromEntries(
-    contenders.map((name, index) => [
-      name,
-      measured.map(([idle, ...others]) => Number(others[index]) - Number(idle)),
-    ]),
-  );
+  const sample = (name: string, index: number): number =>
+    median(rounds[name]?.slice(index * ROUNDS_PER_SAMPLE, (index + 1) * ROUNDS_PER_SAMPLE));
+  const samplesOf = (name: string): number[] =>
+    Array.from(
+      { length: ROUNDS / ROUNDS_PER_SAMPLE },
+      (_, at) => sample(name, at) - sample(IDLE, at),
+    );
+  return Object.fromEntries(contenders.map((name) => [name, samplesOf(name)]));
 }

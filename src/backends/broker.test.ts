@@ -38,7 +38,7 @@ function createThreads({ latencies = [0], origin = 0, step = 0 } = {}) {
         now: () => coarse(clock.now() - origin),
         wallNow: clock.wallNow,
         wait: (wake, delay) => clock.wait(wake, step ? Math.max(delay, 0.25) : delay),
-        send: channel((report) => (broker.receive(report), run())),
+        send: channel((report) => (broker.receive(report, now()), run())),
       }),
     );
     const send = (batch) => {
@@ -244,7 +244,7 @@ function createStalledPage() {
     },
     deliver(sentAt) {
       broker.flush();
-      broker.receive([sentAt, sentAt, false]);
+      broker.receive([sentAt, sentAt, false], page.time);
       while (broker.firstDue()) broker.runNext();
       return page.fired.splice(0);
     },

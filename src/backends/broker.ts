@@ -67,7 +67,8 @@ export interface Broker {
   attach(link?: Link): void;
   /** Sends what has changed. A ping goes out in any case, and is answered. */
   flush(isPing?: boolean): void;
-  receive(report: Report): void;
+  /** `arrival` is a fresh reading of the clock. */
+  receive(report: Report, arrival: number): void;
   /** Lets the timers run that are due by `time`. Pass the time at which a wake-up was sent. */
   release(time: number): void;
   size(): number;
@@ -192,9 +193,8 @@ export function createBroker({ now, requestFlush, onFinish }: BrokerHost): Broke
       releasedTime = Math.max(releasedTime, Math.min(time, now()));
     },
 
-    receive([clock, time]) {
+    receive([clock, time], arrival) {
       const current = link as Link;
-      const arrival = now();
       // The quickest report yet gives the offset at which reports arrive just as they fall due.
       current.offset = Math.min(current.offset, arrival - clock);
       // Each thread adds up an interval's deadlines by itself, and the sums can differ a little.

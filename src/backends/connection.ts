@@ -1,6 +1,5 @@
 import { releaseProxy, transfer, wrap } from 'comlink';
 import { PROTOCOL_VERSION, type Control, type Report } from '../common/protocol.js';
-import { isPortFast } from '../host/platform.js';
 import type { Link } from './broker.js';
 
 /** Below this many numbers, copying a batch costs less than handing its buffer over. */
@@ -16,13 +15,13 @@ export interface ConnectionEvents {
 /** Shakes hands with a new worker. Returns a function that ends it, after which no event comes. */
 export function connect(worker: Worker, events: ConnectionEvents): () => void {
   const { port1: port, port2: workerPort } = new MessageChannel();
-  const reportsOnPort = isPortFast();
-  const reports = reportsOnPort ? port : worker;
-  // Set before Comlink listens, which then is not woken for each report.
-  reports.onmessage = (event: MessageEvent<unknown>) => {
-    if (!Array.isArray(event.data)) return;
+  // Reports do not take the port. Its messages cost more, and in Firefox one would evict the page from
+  // the back/forward cache. This is set before Comlink listens, which then is not woken for each.
+  worker.onmessage = (event: MessageEvent<unknown>) => {
+    const { data } = event;
+    if (!Array.isArray(data)) return;
     event.stopImmediatePropagation();
-    events.onReport(event.data as Report);
+    events.onReport(data as Report);
   };
   // Both proxies are held, and released at the end. Comlink runs a finalizer for one that is
   // collected, and Chromium evicts a page in which that happens from the back/forward cache.
@@ -35,7 +34,7 @@ export function connect(worker: Worker, events: ConnectionEvents): () => void {
     events.onFailure(event.message || 'it did not load');
   };
 
-  shakeHands(transfer(workerPort, [workerPort]), reportsOnPort)
+  shakeHands(transfer(workerPort, [workerPort]))
     .then(([version, clock]) => {
       if (version !== PROTOCOL_VERSION) throw new Error();
       if (!isOpen) return;
@@ -49,7 +48,7 @@ export function connect(worker: Worker, events: ConnectionEvents): () => void {
 
   return () => {
     isOpen = false;
-    reports.onmessage = null;
+    worker.onmessage = null;
     worker.onerror = null;
     port.close();
     worker.terminate();

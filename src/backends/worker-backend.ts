@@ -1,7 +1,7 @@
 import { spinUntil } from '../host/coarse-clock.js';
 import { isWebKitPage } from '../host/platform.js';
 import { hostWait, type HostTimers } from '../host/timers.js';
-import { afterScript, markedTurn, markTurn } from '../host/turn.js';
+import { afterScript, markCall, markedTurn } from '../host/turn.js';
 import { outsideZones } from '../host/zone.js';
 import { LANES } from '../tasks/messages.js';
 import { postTask } from '../tasks/post-task.js';
@@ -39,7 +39,7 @@ export function createWorkerBackend(
   host: WorkerBackendHost,
 ): WorkerBackend {
   const broker = createBroker({ now, requestFlush, onFinish: host.onFinish });
-  const gestures = isWebKitPage() ? createGestures({ now, wait }, broker, run) : undefined;
+  const gestures = isWebKitPage() ? createGestures({ now, wait }, broker, runInOwnTask) : undefined;
   let disconnect: (() => void) | undefined;
   let watchdog: Watchdog | undefined;
   let isReady = false;
@@ -84,7 +84,6 @@ export function createWorkerBackend(
   }
 
   function run(): void {
-    markTurn();
     try {
       const timer = mayRun() && broker.firstDue();
       if (timer && gestures?.admit(timer) !== false) broker.runNext();
@@ -101,7 +100,7 @@ export function createWorkerBackend(
   /** The first callback can use the task in which a report came, unless that is inside a script. */
   function runInOwnTask(): void {
     if (markedTurn()) planRuns();
-    else run();
+    else markCall(run);
   }
 
   function open(worker: Worker): void {
@@ -119,9 +118,13 @@ export function createWorkerBackend(
       onReport(report) {
         const [, time, hasWallJumped] = report;
         const first = broker.firstDeadline();
-        if (first <= time && first - now() < SHORT_WAIT) spinUntil(now, first);
+        let arrival = now();
+        if (first <= time && first > arrival && first - arrival < SHORT_WAIT) {
+          spinUntil(now, first);
+          arrival = now();
+        }
         watchdog?.hear();
-        broker.receive(report);
+        broker.receive(report, arrival);
         if (hasWallJumped) for (const listener of [...wallListeners]) listener();
         // A zero-delay timeout that is newer than the report waits for a task of its own.
         if (first <= time) runInOwnTask();

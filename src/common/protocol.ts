@@ -49,10 +49,10 @@ export const WALL_JUMP = 250;
 /** What the worker exposes through Comlink. Its shape must hold across protocol versions. */
 export interface Control {
   /**
-   * Hands over the port for batches, and says whether reports take it too, or the worker's own.
-   * Answers with the worker's protocol version and its clock.
+   * Hands over the port for batches. Answers with the worker's protocol version and its clock.
+   * A page of another release with this protocol version may ask for the reports on that port too.
    */
-  connect(port: MessagePort, reportsOnPort: boolean): [version: number, clock: number];
+  connect(port: MessagePort, reportsOnPort?: boolean): [version: number, clock: number];
 }
 
 /** A repeating timer's first deadline after `now`. Both threads step along this grid, unasked. */

@@ -7,15 +7,6 @@ export function isBrowser(): boolean {
   return (has('document') || has('importScripts')) && !has('Bun') && !has('Deno');
 }
 
-/**
- * Whether a MessageChannel is the best way for a worker to send a message, as it is in Chromium. In
- * Firefox and WebKit it takes several times as long as the worker's own `postMessage`, and in
- * Firefox it evicts a page from the back/forward cache. Both ways work in every browser.
- */
-export function isPortFast(): boolean {
-  return /Chrome\//.test(globalThis.navigator?.userAgent ?? '');
-}
-
 /** Whether this is a page in WebKit. An app can change the user agent there, but not the vendor. */
 export function isWebKitPage(): boolean {
   return globalThis.navigator?.vendor === 'Apple Computer, Inc.';

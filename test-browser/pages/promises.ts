@@ -20,21 +20,6 @@ async function trafficDuring(action) {
 
 const received = ({ byPort, byWorker }) => byPort + byWorker;
 
-/** Runs timers with reports on the path that this user agent gets, and checks that they took it. */
-function checkPath(userAgent, path) {
-  Object.defineProperty(navigator, 'userAgent', { value: userAgent, configurable: true });
-  return trafficDuring(async (timers, traffic) => {
-    delete navigator.userAgent;
-    traffic.reset();
-    const order = [];
-    for (const delay of [60, 20, 40]) timers.setTimeout(() => order.push(delay), delay);
-    for await (const { count } of timers.interval(() => {}, 20)) if (count === 100) break;
-    expect(order).to.eql([20, 40, 60]);
-    expect(traffic[path]).to.be.at.least(100).and.to.equal(received(traffic));
-    expect(traffic.sent, 'batches for 100 ticks of a handle').to.be.within(1, 50);
-  });
-}
-
 /** Moves the page's wall clock two hours on, and either the worker's too or ends the worker. */
 async function checkMovedClock(fate, patience) {
   const code = `const { now } = Date;
@@ -256,8 +241,16 @@ export const scenarios = {
     expect(received).to.have.ordered.members(args);
   },
 
-  'reports can take the port': () => checkPath('Chrome/1', 'byPort'),
-  "reports can take the worker's own port": () => checkPath('Another/1', 'byWorker'),
+  "batches take the port, and reports the worker's own messages": () =>
+    trafficDuring(async (timers, traffic) => {
+      traffic.reset();
+      const order = [];
+      for (const delay of [60, 20, 40]) timers.setTimeout(() => order.push(delay), delay);
+      for await (const { count } of timers.interval(() => {}, 20)) if (count === 100) break;
+      expect(order).to.eql([20, 40, 60]);
+      expect(traffic.byWorker).to.be.at.least(100);
+      expect(traffic.sent, 'batches for 100 ticks of a handle').to.be.within(1, 50);
+    }),
 
   'a far date costs no messages': () =>
     trafficDuring(async (timers, traffic) => {
