@@ -84,7 +84,8 @@ const CHECKS = {
     expect((await play(heading, 'closes', 61)).log).toEqual([[15, 'send']]);
     expect((await play(heading, 'hangs', 61)).log).toEqual([
       [15, 'send'],
-      [30, 'close'],
+      [30, 'send'],
+      [45, 'close'],
     ]);
   },
 
@@ -161,8 +162,57 @@ const CHECKS = {
   },
 };
 
+const between = (from, to) => ({ from, to });
+const inRequest = (from, to) => ({ from, to, inRequest: true });
+
+/** For each recipe: a stall, what to look for, and the seconds at which that must happen. */
+const STALLS = {
+  'Quick start': [[between(1, 100), 'log', [0, 0, 0, 0, ...Array(6).fill(1), 100, 100]]],
+  'A heartbeat': [
+    [between(14, 30), '', [30, 45, 60]],
+    [between(15, 120), '', [15, 120, 135, 150]],
+  ],
+  'Pausing a poll while offline': [
+    [between(7, 100), 'log', [5, 100, 105, 110]],
+    [inRequest(5, 100), 'log', [105, 110]],
+  ],
+  'Polling with backoff': [
+    [between(1, 100), 'log', [100, 102]],
+    [inRequest(2, 100), 'log', [104, 106]],
+  ],
+  'A token refresh': [
+    [between(10, 600), '', [0, 600, 840]],
+    [inRequest(240, 600), '', [0, 240, 605, 845]],
+  ],
+  "A countdown on the server's clock": [[between(1, 100), 'title', [0, 1, 100]]],
+  'A clock on the minute': [[between(10, 200), 'title', [0, 200, 220]]],
+  'A poller that all tabs share': [
+    [between(10, 200), 'log', [0, 200, 210, 240]],
+    [inRequest(30, 200), 'request', [0, 30, 200, 210, 240]],
+  ],
+  'A token that all tabs share': [
+    [between(10, 600), '', [0, 600, 840]],
+    [inRequest(240, 600), 'request', [0, 240, 600, 840]],
+  ],
+  'An inactivity logout, with a warning': [
+    [between(10, 870), 'signed out', [900]],
+    [between(10, 2000), 'signed out', [2000]],
+  ],
+  // It sets no timer.
+  'Angular with Zone.js': [],
+};
+
 test('every sample has a check', () => {
-  expect(samples.map(({ heading }) => heading).sort()).toEqual(Object.keys(CHECKS).sort());
+  for (const checks of [CHECKS, STALLS])
+    expect(samples.map(({ heading }) => heading).sort()).toEqual(Object.keys(checks).sort());
 });
 
 for (const [heading, check] of Object.entries(CHECKS)) test(heading, () => check(heading));
+
+for (const [heading, cases] of Object.entries(STALLS)) {
+  for (const [stall, what, seconds] of cases) {
+    test(`${heading}, through a stall from ${stall.from} to ${stall.to} s`, async () => {
+      expect((await play(heading, 'succeeds', seconds.at(-1), { stall }))(what)).toEqual(seconds);
+    });
+  }
+}

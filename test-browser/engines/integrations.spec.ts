@@ -87,7 +87,7 @@ async function prepare({ heading: name, file }) {
   return { name, modules, seconds, installs, port: server.address().port, close };
 }
 
-/** For each library, its count with the sample and its count in the control tab. */
+/** For each library, its counts with the sample and in the control tab. */
 const counts = [{}, {}];
 
 // eslint-disable-next-line no-empty-pattern
@@ -104,7 +104,10 @@ test.beforeAll(async ({}, { project }) => {
       const batch = jobs
         .filter((job) => job.installs === installs)
         .map((job) => ({ ...job, module: job.modules[index] }));
-      Object.assign(counts[index], await tab.call(page('integrations'), 'countWork', batch));
+      Object.assign(
+        counts[index],
+        await tab.call(page('integrations'), 'countWork', batch, !index),
+      );
       await tab.reload();
     }
   }
@@ -119,11 +122,17 @@ test.beforeAll(async ({}, { project }) => {
 
 for (const [name, { attach, least = 18 }] of Object.entries(LIBRARIES)) {
   test(`${name}: the sample keeps time in a hidden tab, beside a control on native timers`, () => {
-    const [sample, control] = counts.map((each) => each[name]);
+    const [sample, control] = counts.map((each) => each[name].count);
     expect(sample, 'with the sample').toBeGreaterThanOrEqual(least);
     // WebKit throttles only nested timers, and these libraries set theirs from a socket's events.
     if (attach && test.info().project.name === 'webkit')
       expect(control, 'on native timers').toBeGreaterThan(0);
     else expect(control, 'on native timers').toBeLessThan(sample / 2);
+  });
+
+  test(`${name}: after a long task the sample goes on, with no burst of overdue work`, () => {
+    const [sample, control] = counts.map((each) => each[name].burst);
+    // The tick after a late one keeps its place, and so can follow at once.
+    expect(sample).toBeLessThanOrEqual(control + 2);
   });
 }

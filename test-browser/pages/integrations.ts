@@ -1,7 +1,8 @@
 // Each job counts what a library gets done in a hidden tab. `library` has the exports of the docs'
 // sample, except in the control tab, where a job uses the library as it comes.
 import { expect } from 'chai';
-import { wait, whileThrottled } from './page.js';
+import { setImmediate } from 'wakeful-timers';
+import { block, until, wait, whileThrottled } from './page.js';
 
 function mountHook({ createElement, createRoot }, useHook) {
   createRoot(document.createElement('div')).render(createElement(() => (useHook(), null)));
@@ -113,22 +114,45 @@ const JOBS = {
   },
 };
 
-/** Runs the jobs side by side. A job may return a function that makes its own checks at the end. */
-export function countWork(jobs) {
+/** Blocks the page for 30 periods, and gives each job's count in the 50 ms that follow. */
+async function stall(running, mustResume) {
+  // Chromium would punish a hidden page's timer for this task, by delaying its next ones for minutes.
+  await new Promise(setImmediate);
+  const before = running.map(({ times }) => times.length);
+  block(3000);
+  const end = performance.now();
+  await wait(50);
+  for (const [index, { name, times }] of mustResume ? running.entries() : [])
+    await until(() => times.length >= before[index] + 2).catch(() =>
+      expect.fail(`${name} stopped`),
+    );
+  return running.map(({ times }) => times.filter((time) => time >= end && time < end + 50).length);
+}
+
+/**
+ * Runs the jobs side by side, and then through a stall. A job may return a function that makes its
+ * own checks at the end.
+ */
+export function countWork(jobs, isSample) {
   // Started before a sample can install anything, so its native interval is the browser's.
   return whileThrottled(async () => {
     const libraries = [];
     for (const { module } of jobs) libraries.push(await import(`/bundle?module=${module}`));
-    const results = jobs.map(async ({ name, port, seconds }, index) => {
-      let count = 0;
-      const check = await JOBS[name](libraries[index], () => ++count, port);
-      // WebKit lets the first ten timers of a chain through before it throttles the rest.
-      await wait(1500);
-      const warmUp = count;
-      await wait(seconds * 1000);
-      check?.();
-      return [name, count - warmUp];
-    });
-    return Object.fromEntries(await Promise.all(results));
+    const running = await Promise.all(
+      jobs.map(async ({ name, port, seconds }, index) => {
+        const times = [];
+        const check = await JOBS[name](libraries[index], () => times.push(performance.now()), port);
+        // WebKit lets the first ten timers of a chain through before it throttles the rest.
+        await wait(1500);
+        const warmUp = times.length;
+        await wait(seconds * 1000);
+        return { name, times, check, count: times.length - warmUp };
+      }),
+    );
+    const bursts = await stall(running, isSample);
+    for (const { check } of running) check?.();
+    return Object.fromEntries(
+      running.map(({ name, count }, index) => [name, { count, burst: bursts[index] }]),
+    );
   });
 }

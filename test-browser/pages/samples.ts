@@ -45,9 +45,11 @@ function trackWork(serverAnswers, onRequest) {
 
 /**
  * Gives what the sample did, as [second, what] pairs. `events` are dispatched at their seconds.
+ * With `stall`, the page runs nothing `from` one second `to` just before another, and reads no answer
+ * until then. With its `inRequest`, that begins when the sample has sent a request.
  * With `returnsTo`, the page has that address and keeps what the previous run stored.
  */
-export async function run(file, { seconds, serverAnswers, start, events = {}, returnsTo }) {
+export async function run(file, { seconds, serverAnswers, start, events = {}, stall, returnsTo }) {
   if (returnsTo) history.replaceState(null, '', returnsTo);
   else
     await new Promise((onsuccess) =>
@@ -59,7 +61,8 @@ export async function run(file, { seconds, serverAnswers, start, events = {}, re
   });
   const log = [];
   const note = (what) => log.push([Math.round((Date.now() - start) / 1000), what]);
-  const idle = trackWork(serverAnswers, () => note('request'));
+  let onRequest;
+  const idle = trackWork(serverAnswers, () => (note('request'), onRequest?.()));
   const { fetch: tracked } = window;
   // The server is told the fake time.
   window.fetch = (url, options) => tracked(url, { ...options, headers: { 'x-now': Date.now() } });
@@ -89,7 +92,14 @@ export async function run(file, { seconds, serverAnswers, start, events = {}, re
     if (events[second]) dispatchEvent(new Event(events[second]));
     clock.tick(0);
     await idle();
+    const request = new Promise((resolve) => (onRequest = resolve));
     clock.tick(1000);
+    if (second + 1 === stall?.from) {
+      if (stall.inRequest) await request;
+      clock.jump((stall.to - stall.from) * 1000 - 100);
+      clock.tick(100);
+      second = stall.to - 1;
+    }
     if (module.keepAlive && log.at(-1)?.[0] === second + 1) await settle(500);
   }
   await idle();

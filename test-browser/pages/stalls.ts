@@ -46,18 +46,20 @@ export const scenarios = {
     await useAll(sources)();
   },
 
-  async 'a timeout that fell due in the back/forward cache fires after Back, with the native one'() {
+  // The native timers of Firefox and WebKit wait out the rest of their delay, so they can be later.
+  async 'a timeout that fell due in the back/forward cache fires after Back, no later than natively'() {
     await onWorker();
-    const lateness = [];
+    const [afterBack, afterNative] = [[], []];
+    const firedAt = (set) => new Promise((resolve) => set(() => resolve(performance.now()), 1400));
     for (let trip = 0; trip < 3; trip++) {
-      const firedAt = (set) =>
-        new Promise((resolve) => set(() => resolve(performance.now()), 1400));
       const both = Promise.all([setTimeout, timers.setTimeout].map(firedAt));
       await leaveAndComeBack();
+      const backAt = performance.now();
       const [native, ours] = await both;
-      lateness.push(ours - native);
+      afterBack.push(ours - backAt);
+      afterNative.push(ours - native);
     }
-    expect(median(lateness)).to.be.below(300);
+    expect(Math.max(median(afterBack), median(afterNative))).to.be.below(300);
   },
 
   async 'with a fast interval and a loop of immediates, the page comes from the cache three times'() {
