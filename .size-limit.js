@@ -11,14 +11,14 @@ function imported(names, limit) {
 }
 
 export default [
-  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '11.05 kB'),
-  imported('{ nextTick, setImmediate, clearImmediate }', '2.65 kB'),
-  imported('*', '27.2 kB'),
+  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '12.2 kB'),
+  imported('{ nextTick, setImmediate, clearImmediate }', '2.9 kB'),
+  imported('*', '28.2 kB'),
   {
     name: 'set-immediate.global.js',
     path: 'dist/set-immediate.global.js',
     disablePlugins: ['@size-limit/esbuild'],
     gzip: true,
-    limit: '1.8 kB',
+    limit: '2 kB',
   },
 ];

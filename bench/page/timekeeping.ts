@@ -1,6 +1,6 @@
 import { sleep } from 'wakeful-timers';
 import { requestAnimationFrame } from 'wakeful-timers/frames';
-import { loadTimers, native } from './contenders.js';
+import { loadTimers } from './contenders.js';
 
 export interface Ticks {
   /** Percent of the ticks that were due. */

@@ -8,8 +8,8 @@ import { realm } from './realm.js';
 const slots = realm<{ ownTimerIds: Set<unknown> }>;
 
 export function noteOwnTimer(id: unknown): void {
-  // In workerd, each request has a series of ids of its own.
-  if (typeof id !== 'number' || !isBrowser()) return;
+  // A test's stub may return 0. In workerd, each request has a series of ids of its own.
+  if (typeof id !== 'number' || !id || !isBrowser()) return;
   slots().ownTimerIds ??= new Set();
   slots().ownTimerIds?.add(id);
 }

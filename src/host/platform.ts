@@ -7,9 +7,15 @@ export function isBrowser(): boolean {
   return (has('document') || has('importScripts')) && !has('Bun') && !has('Deno');
 }
 
-/** Whether this is a page in WebKit. An app can change the user agent there, but not the vendor. */
+/**
+ * Whether this is a page in WebKit. The user agent can lie. So can the vendor, and the function that
+ * only WebKit has is deprecated, so either of those two counts.
+ */
 export function isWebKitPage(): boolean {
-  return globalThis.navigator?.vendor === 'Apple Computer, Inc.';
+  return (
+    'webkitConvertPointFromNodeToPage' in globalThis ||
+    globalThis.navigator?.vendor === 'Apple Computer, Inc.'
+  );
 }
 
 /** Whether the clock rounds each reading up or down to a millisecond at random, as in Firefox. */

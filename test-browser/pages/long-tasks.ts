@@ -9,7 +9,10 @@ import { block, onWorker, wait } from './page.js';
 const times = (count, create) => Promise.all(Array.from({ length: count }, create));
 
 async function prepare(isInstalled) {
-  if (isInstalled) (install(), await onWorker());
+  if (isInstalled) {
+    install();
+    await onWorker();
+  }
   // Any other timer of the app, whose reports pile up during the long task.
   setInterval(() => {}, 10);
 }
