@@ -14,6 +14,11 @@ import { createWatchdog, type Watchdog } from './watchdog.js';
 /** A report that is early by less than this is waited out, which costs less than a round trip. */
 const SHORT_WAIT = 0.15;
 
+/** A report that is older than this has waited in a queue. */
+const STALE = 10;
+/** A page that is free reads the reports of a long task well within this time. */
+const LONGEST_BACKLOG = 50;
+
 export interface WorkerBackendHost {
   /** Host timers that run in real time. */
   realTimers(): HostTimers;
@@ -45,9 +50,13 @@ export function createWorkerBackend(
   let isReady = false;
   let isFlushRequested = false;
   let postedRuns = 0;
+  /** When the current series of stale reports began to arrive. */
+  let backlogSince = Infinity;
   let cancelStandIn: (() => void) | undefined;
   /** Each copy of the package on the page has a listener of its own. */
   const wallListeners = new Set<() => void>();
+  // These throw if they are called as methods of a proxy for the window.
+  const { addEventListener, removeEventListener } = globalThis as Partial<typeof globalThis>;
   const ping = (): void => broker.flush(true);
 
   function wait(callback: () => void, delay: number): () => void {
@@ -103,6 +112,19 @@ export function createWorkerBackend(
     else markCall(run);
   }
 
+  /**
+   * Firefox gives a busy page one report for each of its own tasks, so they can fall ever further
+   * behind. A posted task then releases what is due. It waits its turn as a native timer would.
+   */
+  function bypassBacklog(sentAt: number, arrival: number): void {
+    backlogSince = arrival - sentAt > STALE ? Math.min(backlogSince, arrival) : Infinity;
+    if (arrival - backlogSince < LONGEST_BACKLOG) return;
+    postTask(() => {
+      broker.release(now());
+      run();
+    });
+  }
+
   function open(worker: Worker): void {
     const openedAt = now();
     disconnect = connect(worker, {
@@ -125,6 +147,7 @@ export function createWorkerBackend(
         }
         watchdog?.hear();
         broker.receive(report, arrival);
+        bypassBacklog(time, arrival);
         if (hasWallJumped) for (const listener of [...wallListeners]) listener();
         // A zero-delay timeout that is newer than the report waits for a task of its own.
         if (first <= time) runInOwnTask();
@@ -140,7 +163,7 @@ export function createWorkerBackend(
       onSilence: () => host.onFailure('it does not answer'),
     });
     // Firefox suspends the worker's wait in the back/forward cache. A ping makes it read the clock.
-    globalThis.addEventListener?.('pageshow', ping);
+    addEventListener?.('pageshow', ping);
   }
 
   return {
@@ -164,7 +187,7 @@ export function createWorkerBackend(
 
     close() {
       disconnect?.();
-      globalThis.removeEventListener?.('pageshow', ping);
+      removeEventListener?.('pageshow', ping);
       watchdog?.expect(Infinity);
       cancelStandIn?.();
       disconnect = undefined;

@@ -44,10 +44,18 @@ const toJudge = (native, installed) =>
 test('an answer that came during a long task is read before a later timeout, as natively', async ({
   tab,
 }) => {
-  const { native, installed } = await compare(tab, 'countOvertaken', 5);
+  const { native, installed } = await compare(tab, 'countOvertaken', 5, 0);
   // A stall of the machine can make one answer late.
   for (const outcome of toJudge(native, installed))
     expect(Math.max(...Object.values(outcome)), JSON.stringify(outcome)).toBeLessThanOrEqual(1);
+});
+
+test('after two long tasks in a row, a timeout overtakes the answer no more often than natively', async ({
+  tab,
+}) => {
+  const { native, installed } = await compare(tab, 'countOvertaken', 4, 120);
+  for (const [name, count] of Object.entries(installed))
+    expect(count, name).toBeLessThanOrEqual((native[name] ?? native.timeout) + 1);
 });
 
 test('stompjs and SignalR keep their healthy connections through a long task, as natively', async ({

@@ -121,6 +121,20 @@ export const scenarios = {
     ]),
   ),
 
+  async "under a proxy that does not bind the window's methods, timers work, and the page hears nothing"() {
+    const proxy = new Proxy(window, { get: (target, key) => target[key] });
+    const load = new Function(
+      'window',
+      'self',
+      'globalThis',
+      `${await loadSource()}\n;return WakefulTimers`,
+    );
+    const api = load(proxy, proxy, proxy);
+    await expectQuiet(() => useEverything(api));
+    api.configure({ backend: 'native' });
+    await api.sleep(1);
+  },
+
   async 'in a qiankun sub-app, nothing stalls, and the host app hears no message'() {
     document.shared = {};
     await mountSubApp(`${await loadSource()}

@@ -24,8 +24,11 @@ const LIMITS = {
   postponed: (fail) => timers.timeout(fail, 60).reschedule(700),
 };
 
-/** For each kind of limit, in how many of the rounds it ran before an earlier answer. */
-export async function countOvertaken(isInstalled, port, rounds) {
+/**
+ * For each kind of limit, in how many of the rounds it ran before an earlier answer. The first timer
+ * after the long task takes `secondTask` ms.
+ */
+export async function countOvertaken(isInstalled, port, rounds, secondTask) {
   await prepare(isInstalled);
   const socket = new WebSocket(`ws://127.0.0.1:${port}/echo`);
   await new Promise((onopen) => Object.assign(socket, { onopen }));
@@ -40,6 +43,8 @@ export async function countOvertaken(isInstalled, port, rounds) {
     socket.send('');
     for (const name of names) LIMITS[name](limit(name));
     await wait(20);
+    setTimeout(block, 15, secondTask);
+    await null;
     block(900);
     setTimeout(limit('after the task'));
     await answer;

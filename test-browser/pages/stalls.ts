@@ -76,6 +76,23 @@ export const scenarios = {
     expect(timers.status()).to.eql({ backend: 'worker' });
   },
 
+  async 'in a page that works in chunks longer than a period, timers keep up with native ones'() {
+    await onWorker();
+    const logs = [window, timers].map((api) => {
+      const log = { ticks: 0 };
+      api.setInterval(() => log.ticks++, 16);
+      api.setTimeout(() => (log.firedAt = performance.now()), 2000);
+      return log;
+    });
+    while (!logs.every(({ firedAt }) => firedAt)) {
+      block(50);
+      await new Promise(timers.setImmediate);
+    }
+    const [native, ours] = logs;
+    expect(ours.firedAt - native.firedAt).to.be.below(1000);
+    expect(ours.ticks).to.be.above(native.ticks / 4);
+  },
+
   async 'tasks go on through document.open()'() {
     await onWorker();
     const sources = await loadSources();
