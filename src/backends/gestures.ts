@@ -20,6 +20,8 @@ import type { Broker } from './broker.js';
 const GESTURE_LIFE = 1000;
 /** A native timer that is overdue fires before the next task, unless it is throttled or cleared. */
 const MOST_WAITS = 8;
+/** A nested native timer waits at least 4 ms, and the clock can be 1 ms behind. */
+const CLAMP = 5;
 
 /** Timers with the same gesture can use each other's escorts. */
 interface Gesture {
@@ -30,7 +32,9 @@ interface Escort {
   timer: Timer;
   deadline: number;
   readonly gesture: Gesture;
-  /** How many tasks the timer has been kept waiting for. */
+  /** Until this time, its native timer may just be clamped. */
+  clampedUntil: number;
+  /** How many tasks the timer has been kept waiting for since then. */
   waits: number;
   cancel?: () => void;
 }
@@ -60,12 +64,13 @@ export function createGestures(
   const escorts = new Map<Timer, Escort>();
   /** The latest script that set a timer, and the latest event in which a callback ran. */
   let script: { turn: object; gesture?: Gesture } | undefined;
-  let callback: { event: unknown; gesture?: Gesture } | undefined;
+  let callback: { event?: Event; gesture?: Gesture } | undefined;
   let arrived: Gesture | undefined;
 
   /** A callback and its microtasks have their escort's gesture, or none. So a chain's comes to an end. */
   function currentGesture(): Gesture | undefined {
-    if (callback?.event && callback.event === globalThis.event) return callback.gesture;
+    // An event has a phase only while it is being dispatched.
+    if (callback?.event?.eventPhase) return callback.gesture;
     const turn = markTurn();
     if (script?.turn !== turn) {
       script = {
@@ -81,12 +86,17 @@ export function createGestures(
     escorts.delete(timer);
   }
 
+  function waitNatively(escort: Escort, delay: number, next: () => void): void {
+    escort.clampedUntil = now() + CLAMP;
+    escort.cancel = wait(next, delay);
+  }
+
   /** Each escort has a message of its own, because a shared one may have been sent with no gesture. */
   function step(escort: Escort): void {
     const onLane = (): void => arrive(escort);
     const send = privateWindowMessage({ onLane });
-    escort.cancel = send ? undefined : wait(onLane, 0);
-    send?.();
+    if (send) send();
+    else waitNatively(escort, 0, onLane);
   }
 
   function arrive(escort: Escort): void {
@@ -114,11 +124,11 @@ export function createGestures(
       dismiss(timer);
       const gesture = currentGesture();
       if (!gesture || deadline > gesture.expiresAt) return;
-      const escort: Escort = { timer, deadline, gesture, waits: 0 };
+      const escort: Escort = { timer, deadline, gesture, clampedUntil: 0, waits: 0 };
       escorts.set(timer, escort);
       // The clock is up to 1 ms behind, and the native timer must not come after the deadline.
       const delay = Math.floor(deadline - now()) - 1;
-      if (delay > 0) escort.cancel = wait(() => step(escort), delay);
+      if (delay > 0) waitNatively(escort, delay, () => step(escort));
       else outsideZones(() => step(escort));
     },
 
@@ -131,7 +141,7 @@ export function createGestures(
 
     countWait(timer) {
       const escort = escorts.get(timer);
-      if (!escort) return;
+      if (!escort || now() < escort.clampedUntil) return;
       escort.waits++;
       if (escort.waits > MOST_WAITS) dismiss(timer);
     },

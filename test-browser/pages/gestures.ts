@@ -125,6 +125,18 @@ export const scenarios = {
     await checkWays(window);
   },
 
+  async 'they pass it on in a page that has wrapped postMessage'() {
+    const { postMessage } = window;
+    window.postMessage = (...args) => postMessage(...args);
+    await checkWays(await onWorker());
+  },
+
+  async 'they pass it on in a page that has a global variable named event'() {
+    window.event = new Event('build');
+    await (await onWorker()).sleep(20);
+    expect(await isAllowedAfterClick((done) => timers.setTimeout(done, 100))).to.equal(true);
+  },
+
   async 'the first timer of a page, handles, promises and debounce pass it on'() {
     const rescheduled = (done) => timers.timeout(done, 60_000).reschedule(50);
     for (const schedule of [
