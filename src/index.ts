@@ -1,4 +1,4 @@
-export type { DateInput } from './arguments.js';
+export type { Callback, DateInput } from './arguments.js';
 export type { Clock } from './host/clock-types.js';
 export type { TimersOptions } from './service/options.js';
 export type { Status } from './service/choice.js';

@@ -17,7 +17,6 @@ import type {
   CountdownTick,
 } from './handles/countdown-types.js';
 import { createCountdown } from './handles/countdown.js';
-import type { Clearable } from './handles/handle.js';
 import type { IntervalHandle, IntervalOptions } from './handles/interval-types.js';
 import { Interval } from './handles/interval.js';
 import { Timeout, type TimeoutHandle, type TimeoutOptions } from './handles/timeout.js';
@@ -87,7 +86,13 @@ export function setInterval(
  */
 export function clearTimeout(
   this: unknown,
-  id?: number | string | Clearable | { [Symbol.toPrimitive](): number } | null,
+  id?:
+    | number
+    | string
+    | { readonly state: string; clear(): void }
+    | { readonly remaining: number; clear(): void }
+    | { [Symbol.toPrimitive](): number }
+    | null,
 ): void {
   if (isHandle(id)) id.clear();
   else serviceOf(this).clear(id);

@@ -202,6 +202,17 @@ test('a callback can clear its own timer under strict, as with the native functi
   ).toBe('');
 });
 
+test("a library can emit declarations whose types are inferred from our functions' parameters", () => {
+  const code = ['clearTimeout', 'timeout', 'setInterval', 'debounce'].map(
+    (name) => `export const ${name} = (first: Parameters<typeof api.${name}>[0]) => first;`,
+  );
+  writeFiles(folder, { 'emit.mts': `import * as api from 'wakeful-timers';${code.join('')}` });
+  const flags = '--declaration --emitDeclarationOnly --strict --module node16 --target es2020';
+  expect(
+    run(`node ${resolve('node_modules/typescript/bin/tsc')} ${flags} emit.mts || true`, folder),
+  ).toBe('');
+});
+
 test("the declarations compile with Node's types and no DOM, and take a promise's resolve everywhere", () => {
   const calls = [
     'setTimeout(resolve, 5)',

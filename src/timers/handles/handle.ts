@@ -30,9 +30,6 @@ export interface Handle extends Disposable {
   clear(): void;
 }
 
-/** Any handle, including those of the timers that tabs share. */
-export type Clearable = Handle | { readonly remaining: number; clear(): void };
-
 /** Whether a handle in this state has more to do. */
 export function isActive(state: TimerState): boolean {
   return state === 'running' || state === 'paused';
