@@ -19,18 +19,25 @@ async function settled(open: Parameters<Case['run']>[0]): Promise<Tab> {
   return tab;
 }
 
+async function printCpuOverFloor(tab: Tab, names: string[], sampleCount: number): Promise<void> {
+  const samples = await cpuOfIntervals(tab, [...names, FLOOR], sampleCount);
+  printSamples('ms/s', samples);
+  for (const name of names) {
+    const { ratio, error } = ratioOf(samples[name], samples[FLOOR]);
+    console.log(`  ${name}, over the floor: ${ratio.toFixed(2)} ± ${error.toFixed(2)}`);
+    const target = CPU_TARGETS[name];
+    if (target) printTarget(`${name}, over the floor`, ratio, 'at most', target);
+  }
+}
+
 export const ALL_DAY_CASES: Record<string, Case> = {
   cpu: {
     title: "CPU of all the browser's processes, with one 20 ms interval in a hidden tab",
     async run(open) {
-      const samples = await cpuOfIntervals(await settled(open), [...OURS, FLOOR, ...PEERS]);
-      printSamples('ms/s', samples);
-      for (const name of [...OURS, ...PEERS]) {
-        const { ratio, error } = ratioOf(samples[name], samples[FLOOR]);
-        console.log(`  ${name}, over the floor: ${ratio.toFixed(2)} ± ${error.toFixed(2)}`);
-        const target = CPU_TARGETS[name];
-        if (target) printTarget(`${name}, over the floor`, ratio, 'at most', target);
-      }
+      const tab = await settled(open);
+      // Our own figures are compared with targets, so they need the narrower margin.
+      await printCpuOverFloor(tab, OURS, 36);
+      await printCpuOverFloor(tab, PEERS, 9);
     },
   },
 
