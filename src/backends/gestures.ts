@@ -22,6 +22,12 @@ const GESTURE_LIFE = 1000;
 const MOST_WAITS = 8;
 /** A nested native timer waits at least 4 ms, and the clock can be 1 ms behind. */
 const CLAMP = 5;
+/**
+ * An escort that finds another's timer first in the queue sends a new message. In a crowd, that
+ * would take a message for each pair of timers. So only this many retries are made in each period.
+ */
+const MOST_RETRIES = 1000;
+const RETRY_PERIOD = 100;
 
 /** Timers with the same gesture can use each other's escorts. */
 interface Gesture {
@@ -66,6 +72,7 @@ export function createGestures(
   let script: { turn: object; gesture?: Gesture } | undefined;
   let callback: { event?: Event; gesture?: Gesture } | undefined;
   let arrived: Gesture | undefined;
+  let retries = { count: 0, until: 0 };
 
   /** A callback and its microtasks have their escort's gesture, or none. So a chain's comes to an end. */
   function currentGesture(): Gesture | undefined {
@@ -99,18 +106,27 @@ export function createGestures(
     else waitNatively(escort, 0, onLane);
   }
 
+  function takeRetry(): boolean {
+    if (now() > retries.until) retries = { count: 0, until: now() + RETRY_PERIOD };
+    retries.count++;
+    return retries.count <= MOST_RETRIES;
+  }
+
   function arrive(escort: Escort): void {
     const { timer, deadline, gesture } = escort;
     if (escorts.get(timer) !== escort) return;
     broker.release(deadline);
     const first = markedTurn() ? undefined : broker.firstDue();
     const other = first && escorts.get(first);
-    if (other?.gesture === gesture) {
+    // With no retry left, being on time matters more than having the right gesture.
+    const mayRunFirst = first && (other?.gesture === gesture || !takeRetry());
+    if (mayRunFirst && other) {
       escorts.set(timer, Object.assign(other, { timer, deadline, waits: 0 }));
-      escorts.delete(first as Timer);
+      escorts.delete(first);
       arrived = gesture;
     } else if (now() < gesture.expiresAt) {
-      return outsideZones(() => step(escort));
+      outsideZones(() => step(escort));
+      if (!mayRunFirst) return;
     } else {
       escorts.delete(timer);
     }

@@ -101,6 +101,10 @@ const WAYS = {
     for (let n = 0; n < 500; n++) api.setTimeout(() => {}, n % 60);
     api.setTimeout(done, 60);
   },
+  async 'the last of many that each follow an await'(api, done) {
+    for (let n = 0; n < 500; n++) await api.setTimeout(() => {}, (n * 7) % 20);
+    api.setTimeout(done, 20);
+  },
 };
 
 async function checkWays(api) {
@@ -176,6 +180,27 @@ export const scenarios = {
     });
     await until(() => log.length >= 300);
     expect([log.slice(0, 300), early]).to.eql([[...Array(300).keys()], []]);
+  },
+
+  async 'a crowd of timeouts after a click costs a few messages each, and not one for each pair'() {
+    const COUNT = 2000;
+    let messages = 0;
+    addEventListener('message', () => messages++, true);
+    await onWorker();
+    // The older timeouts have no permission, and fall due between the others.
+    for (const olderCount of [COUNT, 0]) {
+      let left = olderCount + COUNT;
+      const start = performance.now() + 500;
+      const set = (n) =>
+        timers.setTimeout(() => left--, start + ((n * 7) % 20) - performance.now());
+      for (let n = 0; n < olderCount; n++) set(n);
+      await onClick(async () => {
+        messages = 0;
+        for (let n = 0; n < COUNT; n++) await set(n);
+      });
+      await until(() => left <= 0);
+      expect(messages, `beside ${olderCount}`).to.be.within(isWebKit() ? 1 : 0, 10 * COUNT);
+    }
   },
 
   async 'a chain of zero delays that a click starts is not clamped'() {
