@@ -119,8 +119,10 @@ const CHECKS = {
     ]);
     const flaky = await play(heading, ['succeeds', 500, 'succeeds'], 10);
     expect([flaky('warning').length, flaky('title Time is up')]).toEqual([1, [3]]);
-    for (const server of [500, ...HANGS])
-      expect((await play(heading, server, 12))('title The exam did not load')).toHaveLength(1);
+    const failures = async (server, seconds) =>
+      (await play(heading, server, seconds))('title The exam did not load');
+    expect(await failures(500, 12)).toEqual([0, 5, 10]);
+    for (const hang of HANGS) expect(await failures(hang, 27)).toEqual([10, 25]);
   },
 
   async 'A clock on the minute'(heading) {
@@ -184,7 +186,10 @@ const STALLS = {
     [between(10, 600), '', [0, 600, 840]],
     [inRequest(240, 600), '', [0, 240, 605, 845]],
   ],
-  "A countdown on the server's clock": [[between(1, 100), 'title', [0, 1, 100]]],
+  "A countdown on the server's clock": [
+    [between(1, 100), 'title', [0, 1, 100]],
+    [inRequest(0, 100), 'title Time is up', [105]],
+  ],
   'A clock on the minute': [[between(10, 200), 'title', [0, 200, 220]]],
   'A poller that all tabs share': [
     [between(10, 200), 'log', [0, 200, 210, 240]],

@@ -87,7 +87,12 @@ export async function run(file, { seconds, serverAnswers, start, events = {}, st
     }
     module.keepAlive(socket);
   }
-  for (let second = 0; second < seconds; second++) {
+  const runStall = () => {
+    clock.jump((stall.to - stall.from) * 1000 - 100);
+    clock.tick(100);
+    return stall.to;
+  };
+  for (let second = stall?.from === 0 ? runStall() : 0; second < seconds; second++) {
     await idle();
     if (events[second]) dispatchEvent(new Event(events[second]));
     clock.tick(0);
@@ -96,12 +101,12 @@ export async function run(file, { seconds, serverAnswers, start, events = {}, st
     clock.tick(1000);
     if (second + 1 === stall?.from) {
       if (stall.inRequest) await request;
-      clock.jump((stall.to - stall.from) * 1000 - 100);
-      clock.tick(100);
-      second = stall.to - 1;
+      second = runStall() - 1;
     }
     if (module.keepAlive && log.at(-1)?.[0] === second + 1) await settle(500);
   }
+  await idle();
+  clock.tick(0);
   await idle();
   return log;
 }
