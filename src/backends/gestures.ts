@@ -23,8 +23,9 @@ const MOST_WAITS = 8;
 /** A nested native timer waits at least 4 ms, and the clock can be 1 ms behind. */
 const CLAMP = 5;
 /**
- * An escort that finds another's timer first in the queue sends a new message. In a crowd, that
- * would take a message for each pair of timers. So only this many retries are made in each period.
+ * An escort retries with a new message when the first timer in the queue does not share its gesture.
+ * With many timers due at once, that would take a message for each pair of them. So after this many
+ * retries in `RETRY_PERIOD` ms, any escort runs the first timer.
  */
 const MOST_RETRIES = 1000;
 const RETRY_PERIOD = 100;
