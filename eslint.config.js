@@ -13,6 +13,17 @@ function layer(files, ...above) {
   };
 }
 
+/** Each layer of the shared timers imports only from those in the rows before it. */
+const SHARED_LAYERS = [['page'], ['membership'], ['interval', 'deadline']];
+
+function sharedLayer(files, level, own) {
+  const above = SHARED_LAYERS.slice(level)
+    .flat()
+    .filter((folder) => folder !== own);
+  const outside = ['**/worker/*', '**/compat/**', '**/react/*', '**/shared.js'];
+  return layer(files, ...outside, ...above.map((folder) => `**/${folder}/*`));
+}
+
 export default defineConfig(
   { ignores: ['**/dist', '**/.cache'] },
   js.configs.recommended,
@@ -43,10 +54,10 @@ export default defineConfig(
   layer(['src/tasks/**'], '../*', '!../arguments.js', '!../host', 'comlink'),
   layer(['src/backends/**'], '../service/*', '../timers/*', '**/worker/*', '**/compat/**'),
   layer(['src/service/**'], '../timers/*', '**/worker/*', '**/compat/**'),
-  layer(
-    ['src/{timers,globals,frames,shared,react,debug}/**', 'src/*.ts'],
-    '**/worker/*',
-    '**/compat/**',
+  layer(['src/{timers,globals,frames,react,debug}/**', 'src/*.ts'], '**/worker/*', '**/compat/**'),
+  sharedLayer(['src/shared/*.ts'], 0),
+  SHARED_LAYERS.flatMap((folders, level) =>
+    folders.map((folder) => sharedLayer([`src/shared/${folder}/**`], level, folder)),
   ),
   layer(
     ['src/compat/**'],

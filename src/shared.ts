@@ -2,23 +2,24 @@ import type { Callback } from './arguments.js';
 import { markHandle } from './host/handle-mark.js';
 import { isBrowser } from './host/platform.js';
 import { defaultService } from './service/service.js';
-import { browser } from './shared/browser.js';
-import { joinIdleTimeout } from './shared/idle/idle-timeout.js';
+import { browser } from './shared/page/browser.js';
+import { joinIdleTimeout } from './shared/deadline/idle-timeout.js';
 import type {
   IdleSnapshot,
   IdleState,
   IdleTimeout,
   IdleTimeoutOptions,
-} from './shared/idle/types.js';
+} from './shared/deadline/idle-types.js';
 import {
   joinInterval,
   type SharedInterval,
   type SharedIntervalOptions,
-} from './shared/interval.js';
-import { isLonePage, loneTabFor } from './shared/lone-page.js';
-import type { Kind, SharedOptions } from './shared/member.js';
-import { Tab } from './shared/tab.js';
-import { joinTimeout, type SharedTimeout } from './shared/timeout.js';
+} from './shared/interval/interval.js';
+import { isLonePage, loneTabFor } from './shared/page/lone-page.js';
+import type { Kind } from './shared/format.js';
+import type { SharedOptions } from './shared/membership/member.js';
+import { Tab } from './shared/page/tab.js';
+import { joinTimeout, type SharedTimeout } from './shared/deadline/timeout.js';
 
 export type { SharedInterval, SharedIntervalOptions, SharedOptions, SharedTimeout };
 export type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions };

@@ -1,3 +1,5 @@
+import { check } from '../arguments.js';
+
 /**
  * The records that tabs store and the messages that they send each other. Every later release must
  * read this format, which docs/shared.md describes. Dates are milliseconds since the epoch.
@@ -15,6 +17,20 @@ export const DAY = 86_400_000;
 /** A record that no tab has used or waited for during this many milliseconds is removed. */
 const RETENTION = 90 * DAY;
 export const LONGEST_LEASE = DAY;
+
+const LONGEST_NAME = 200;
+
+/** Timers of different kinds are unrelated, even if they have the same name. */
+export type Kind = 'interval' | 'timeout';
+
+/** The key of a timer's record and channel. Throws if the name is not valid. */
+export function keyOf(kind: Kind, name: string): string {
+  check(name, 'name', [
+    `a string of 1 to ${LONGEST_NAME} characters`,
+    () => typeof name === 'string' && name.length > 0 && name.length <= LONGEST_NAME,
+  ]);
+  return `${kind}:${name}`;
+}
 
 export interface StoredRecord {
   readonly version: number;

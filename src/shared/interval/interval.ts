@@ -6,13 +6,13 @@ import {
   check,
   checkFunction,
   type Rule,
-} from '../arguments.js';
-import { readOptions } from '../timers/mistakes.js';
-import { LONGEST_LEASE } from './format.js';
-import type { SharedOptions } from './member.js';
+} from '../../arguments.js';
+import { readOptions } from '../../timers/mistakes.js';
+import { LONGEST_LEASE } from '../format.js';
+import type { SharedOptions } from '../membership/member.js';
 import { aRetryDelay, DOUBLING_DELAYS, followRetries } from './retry.js';
 import { Series } from './series.js';
-import type { Tab } from './tab.js';
+import type { Tab } from '../page/tab.js';
 
 /** The options that `sharedInterval` accepts. */
 export interface SharedIntervalOptions<Result> extends SharedOptions {

@@ -1,4 +1,4 @@
-import type { Tab } from './tab.js';
+import type { Tab } from '../page/tab.js';
 
 /** The user's functions for one join of an interval. */
 export interface Job {

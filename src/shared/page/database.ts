@@ -1,4 +1,4 @@
-import { DATABASE, isAbandoned, STORE } from './format.js';
+import { DATABASE, isAbandoned, STORE } from '../format.js';
 import type { Database, KeyedEdit } from './platform.js';
 
 /** Opens the database. Without a version, this also opens one that a later release has upgraded. */

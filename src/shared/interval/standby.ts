@@ -1,6 +1,6 @@
-import type { IntervalRecord } from './format.js';
-import { isLeased, latestRun } from './interval-record.js';
-import type { Locks, Platform } from './platform.js';
+import type { IntervalRecord } from '../format.js';
+import { isLeased, latestRun } from './record.js';
+import type { Locks, Platform } from '../page/platform.js';
 
 /** The grace grows with the period up to this many milliseconds. */
 const LONGEST_BASE = 500;

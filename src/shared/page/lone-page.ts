@@ -1,5 +1,5 @@
-import type { Service } from '../service/service.js';
-import { keyOf, type Kind } from './member.js';
+import type { Service } from '../../service/service.js';
+import { keyOf, type Kind } from '../format.js';
 import type { ChannelEvents, Platform } from './platform.js';
 import { Tab } from './tab.js';
 

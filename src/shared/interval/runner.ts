@@ -1,12 +1,12 @@
 import type { Request } from './claim.js';
 import type { Exchange } from './exchange.js';
-import type { IntervalRecord } from './format.js';
-import { endRun, orderOf, type RecordWithRun } from './interval-record.js';
+import type { IntervalRecord } from '../format.js';
+import { endRun, orderOf, type RecordWithRun } from './record.js';
 import type { Job } from './latest-join.js';
-import type { Member } from './member.js';
+import type { Member } from '../membership/member.js';
 import { timedOut, type Outcome } from './outcome.js';
 import { Run } from './run.js';
-import type { Tab } from './tab.js';
+import type { Tab } from '../page/tab.js';
 
 /** A run that this tab has won. */
 export interface Claim {

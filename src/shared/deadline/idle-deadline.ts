@@ -1,7 +1,7 @@
 import type { Message } from '../format.js';
-import { Member, type SharedOptions } from '../member.js';
-import { applyHandedMove, applyMove, isMove, WRITE_PERIOD } from '../moves.js';
-import type { Tab } from '../tab.js';
+import { Member, type SharedOptions } from '../membership/member.js';
+import { applyHandedMove, applyMove, isMove, WRITE_PERIOD } from './moves.js';
+import type { Tab } from '../page/tab.js';
 import {
   applyCommand,
   applyUnstored,
@@ -12,8 +12,8 @@ import {
   type Command,
   type IdleRecord,
   type Timing,
-} from './record.js';
-import type { IdleSnapshot } from './types.js';
+} from './idle-record.js';
+import type { IdleSnapshot } from './idle-types.js';
 
 export interface DeadlineEvents {
   /** Gives the current snapshot, which may equal the last one. The user's code may run here. */

@@ -1,5 +1,5 @@
 import type { Callback } from '../../arguments.js';
-import type { SharedOptions } from '../member.js';
+import type { SharedOptions } from '../membership/member.js';
 
 /** The state of an `idleTimeout`. It is `'warning'` during the last `warnBefore` milliseconds. */
 export type IdleState = 'active' | 'warning' | 'expired';

@@ -1,6 +1,6 @@
 // @vitest-environment jsdom
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { idleTimeout, sharedInterval, sharedTimeout } from '../shared.js';
+import { idleTimeout, sharedInterval, sharedTimeout } from '../../shared.js';
 
 let warn;
 beforeEach(() => {

@@ -1,5 +1,5 @@
 import type { Job } from './latest-join.js';
-import type { SharedOptions } from './member.js';
+import type { SharedOptions } from '../membership/member.js';
 
 /** The arguments of `sharedInterval`, checked and with their defaults. */
 export interface Settings extends SharedOptions {

@@ -1,12 +1,12 @@
 import { dueAt, serves, type Request } from './claim.js';
-import type { IntervalMessage, IntervalRecord, RunRecord } from './format.js';
+import type { IntervalMessage, IntervalRecord, RunRecord } from '../format.js';
 import { Freshness } from './freshness.js';
-import { latestRun, orderOf, type RecordWithRun } from './interval-record.js';
+import { latestRun, orderOf, type RecordWithRun } from './record.js';
 import { Ledger } from './ledger.js';
-import type { Member } from './member.js';
+import type { Member } from '../membership/member.js';
 import { missed, toMessage, uncloneable, type Outcome } from './outcome.js';
 import type { Settings } from './settings.js';
-import type { Tab } from './tab.js';
+import type { Tab } from '../page/tab.js';
 
 /** How long a tab waits for another tab to send a result, or to start the fresh run that it wants. */
 const ANSWER_TIME = 250;

@@ -1,5 +1,5 @@
-import type { IntervalRecord, RunRecord } from './format.js';
-import { isLeased, latestRun } from './interval-record.js';
+import type { IntervalRecord, RunRecord } from '../format.js';
+import { isLeased, latestRun } from './record.js';
 import { failureOf, missed, timedOut, type Outcome } from './outcome.js';
 
 /** A tab that was suspended for a day should not get an error for each of thousands of runs. */

@@ -1,7 +1,7 @@
-import { aFunction, aSignal, aSpan, check, checkFunction } from '../arguments.js';
-import { readOptions } from '../timers/mistakes.js';
-import type { Message, TimeoutRecord } from './format.js';
-import { Member, type SharedOptions } from './member.js';
+import { aFunction, aSignal, aSpan, check, checkFunction } from '../../arguments.js';
+import { readOptions } from '../../timers/mistakes.js';
+import type { Message, TimeoutRecord } from '../format.js';
+import { Member, type SharedOptions } from '../membership/member.js';
 import {
   applyHandedMove,
   applyMove,
@@ -10,7 +10,7 @@ import {
   WRITE_PERIOD,
   type Move,
 } from './moves.js';
-import type { Tab } from './tab.js';
+import type { Tab } from '../page/tab.js';
 
 /** The handle that `sharedTimeout` returns. You can pass its methods around without binding them. */
 export interface SharedTimeout {

@@ -1,9 +1,9 @@
-import { hasMethods } from '../arguments.js';
-import { Alarm } from '../timers/alarms/alarm.js';
-import type { StoredRecord } from './format.js';
-import type { Member } from './member.js';
+import { hasMethods } from '../../arguments.js';
+import { Alarm } from '../../timers/alarms/alarm.js';
+import type { StoredRecord } from '../format.js';
+import type { Member } from '../membership/member.js';
 import { timedOut, type Outcome } from './outcome.js';
-import type { Tab } from './tab.js';
+import type { Tab } from '../page/tab.js';
 
 /**
  * One run in this tab. It is `claiming` while the tab takes a lock and asks storage for the run,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { createBrowser, loadRelease, START_DATE } from '../../test/fixtures/tabs.js';
+import { createBrowser, loadRelease, START_DATE } from '../../../test/fixtures/tabs.js';
 
 const PERIOD = 100;
 const LEASE = 250;

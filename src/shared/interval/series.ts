@@ -8,21 +8,15 @@ import {
   type Pace,
 } from './claim.js';
 import { Exchange } from './exchange.js';
-import type { IntervalMessage, IntervalRecord } from './format.js';
-import {
-  INTERVAL_RULES,
-  isLeased,
-  latestRun,
-  orderOf,
-  type RecordWithRun,
-} from './interval-record.js';
+import type { IntervalMessage, IntervalRecord } from '../format.js';
+import { INTERVAL_RULES, isLeased, latestRun, orderOf, type RecordWithRun } from './record.js';
 import { addJob } from './latest-join.js';
-import { Member } from './member.js';
+import { Member } from '../membership/member.js';
 import { failureOf, fromMessage, lost } from './outcome.js';
 import { Runner } from './runner.js';
 import type { Settings } from './settings.js';
 import { Standby } from './standby.js';
-import type { Tab } from './tab.js';
+import type { Tab } from '../page/tab.js';
 
 /**
  * One tab's part in a shared interval: it reads the record, hears messages, and plans its next look.

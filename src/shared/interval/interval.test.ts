@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, test } from 'vitest';
-import { backoff } from '../index.js';
-import { createBrowser, loadRelease, START_DATE } from '../../test/fixtures/tabs.js';
+import { backoff } from '../../index.js';
+import { createBrowser, loadRelease, START_DATE } from '../../../test/fixtures/tabs.js';
 
 const previous = await loadRelease();
 const NEVER = 1e7;

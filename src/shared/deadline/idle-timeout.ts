@@ -2,11 +2,11 @@ import { aFunction, aPeriod, aSignal, aSpan, check, type Rule } from '../../argu
 import { disposeSymbol } from '../../host/dispose.js';
 import { Delivery } from '../../timers/handles/delivery.js';
 import { readOptions } from '../../timers/mistakes.js';
-import { checkName } from '../member.js';
-import type { Tab } from '../tab.js';
+import { keyOf } from '../format.js';
+import type { Tab } from '../page/tab.js';
 import { ACTIVITY_EVENTS, watchActivity } from './activity.js';
-import { IdleDeadline } from './deadline.js';
-import type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions } from './types.js';
+import { IdleDeadline } from './idle-deadline.js';
+import type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions } from './idle-types.js';
 
 const aListOfEvents: Rule = [
   'an array of event names',
@@ -21,7 +21,7 @@ export function joinIdleTimeout(
   delay: number,
   givenOptions: IdleTimeoutOptions = {},
 ): IdleTimeout {
-  checkName(name);
+  keyOf('timeout', name);
   check(delay, 'delay', aPeriod);
   const options = readOptions(givenOptions, {
     warnBefore: aSpan,

@@ -1,4 +1,4 @@
-import type { Ending, IntervalMessage, RunRecord } from './format.js';
+import type { Ending, IntervalMessage, RunRecord } from '../format.js';
 
 /** How a run ended, with its result or its error. */
 export interface Outcome {

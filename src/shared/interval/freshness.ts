@@ -1,5 +1,5 @@
 import { serves, type Request } from './claim.js';
-import type { RunRecord } from './format.js';
+import type { RunRecord } from '../format.js';
 
 /**
  * What one tab knows of the calls of `runNow({ fresh: true })` in all tabs. Every tab hears of a call

@@ -1,4 +1,4 @@
-import type { Service } from '../service/service.js';
+import type { Service } from '../../service/service.js';
 import type { Channel, ChannelEvents, Platform } from './platform.js';
 import { Storage } from './storage.js';
 

@@ -1,6 +1,6 @@
 // Decides whether a tab starts a run. These functions are pure, and run inside a transaction.
-import type { IntervalRecord, RunRecord } from './format.js';
-import { endRun, isLeased, latestRun, orderOf, type RecordWithRun } from './interval-record.js';
+import type { IntervalRecord, RunRecord } from '../format.js';
+import { endRun, isLeased, latestRun, orderOf, type RecordWithRun } from './record.js';
 
 /** Tabs that call `runNow()` within this many milliseconds of each other share one run. */
 const TOGETHER = 250;

@@ -1,6 +1,6 @@
-import { hostWait } from '../host/timers.js';
+import { hostWait } from '../../host/timers.js';
 import { createDatabase } from './database.js';
-import { DATABASE } from './format.js';
+import { DATABASE } from '../format.js';
 import type { Locks, Platform } from './platform.js';
 
 /**

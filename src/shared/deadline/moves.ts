@@ -1,6 +1,6 @@
 // How the stored deadline of a timeout moves. `sharedTimeout` and `idleTimeout` both follow this.
-import type { TimeoutRecord } from './format.js';
-import type { Rules } from './member.js';
+import type { TimeoutRecord } from '../format.js';
+import type { Rules } from '../membership/member.js';
 
 /** A deadline that is far off is written no more often than this, however often it is moved. */
 export const WRITE_PERIOD = 1000;

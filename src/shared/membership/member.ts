@@ -1,12 +1,17 @@
-import { check } from '../arguments.js';
-import { listenForAbort, stopListeningForAbort } from '../host/abort.js';
-import { reportTo } from '../host/uncaught.js';
-import { DateAlarm } from '../timers/alarms/date-alarm.js';
-import { DAY, FORMAT_VERSION, type Message, type StoredRecord } from './format.js';
-import type { Channel, Edit } from './platform.js';
-import type { Tab } from './tab.js';
+import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
+import { reportTo } from '../../host/uncaught.js';
+import { DateAlarm } from '../../timers/alarms/date-alarm.js';
+import {
+  DAY,
+  FORMAT_VERSION,
+  keyOf,
+  type Kind,
+  type Message,
+  type StoredRecord,
+} from '../format.js';
+import type { Channel, Edit } from '../page/platform.js';
+import type { Tab } from '../page/tab.js';
 
-const LONGEST_NAME = 200;
 /** While storage fails, it is tried again at least this often. */
 const RETRY_PERIOD = 10_000;
 /** A record that was written this far in the future shows that the clock has been set back. */
@@ -23,9 +28,6 @@ export interface SharedOptions {
   /** When this signal aborts, this tab leaves the timer, as if you had called `clear()`. */
   signal?: AbortSignal;
 }
-
-/** Timers of different kinds are unrelated, even if they have the same name. */
-export type Kind = 'interval' | 'timeout';
 
 /** What one kind of shared timer tells its `Member`. */
 export interface Rules<Kept> {
@@ -60,19 +62,6 @@ export interface Rules<Kept> {
  * in for a record that is missing or damaged. `isAlone` is true if storage has failed.
  */
 export type Change<Kept> = (record: Kept, now: number, own: Kept, isAlone: boolean) => Kept;
-
-export function checkName(name: unknown): void {
-  check(name, 'name', [
-    `a string of 1 to ${LONGEST_NAME} characters`,
-    () => typeof name === 'string' && name.length > 0 && name.length <= LONGEST_NAME,
-  ]);
-}
-
-/** The key of a timer's record and channel. Throws if the name is not valid. */
-export function keyOf(kind: Kind, name: string): string {
-  checkName(name);
-  return `${kind}:${name}`;
-}
 
 /** One tab's part in one shared timer. If storage fails, it continues with its own copy of the record. */
 export class Member<Kept extends StoredRecord> {

@@ -1,5 +1,5 @@
-import type { Service } from '../service/service.js';
-import { Alarm } from '../timers/alarms/alarm.js';
+import type { Service } from '../../service/service.js';
+import { Alarm } from '../../timers/alarms/alarm.js';
 import type { Database, Edit, Platform } from './platform.js';
 
 /**

@@ -1,4 +1,4 @@
-import { aSpan, check, hasMethods, type Rule } from '../arguments.js';
+import { aSpan, check, hasMethods, type Rule } from '../../arguments.js';
 
 export type RetryDelay = number | Iterable<number>;
 

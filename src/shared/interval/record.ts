@@ -1,6 +1,6 @@
 // Pure functions on the record of a shared interval.
-import { LONGEST_LEASE, type Ending, type IntervalRecord, type RunRecord } from './format.js';
-import type { Rules } from './member.js';
+import { LONGEST_LEASE, type Ending, type IntervalRecord, type RunRecord } from '../format.js';
+import type { Rules } from '../membership/member.js';
 
 /** A record whose latest run was begun by a tab that writes the `run` field. */
 export type RecordWithRun = IntervalRecord & { readonly run: RunRecord };

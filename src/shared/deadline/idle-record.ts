@@ -1,7 +1,7 @@
 import type { TimeoutRecord } from '../format.js';
-import type { Rules } from '../member.js';
-import { applyMove, timeoutRules, type Move } from '../moves.js';
-import type { IdleSnapshot } from './types.js';
+import type { Rules } from '../membership/member.js';
+import { applyMove, timeoutRules, type Move } from './moves.js';
+import type { IdleSnapshot } from './idle-types.js';
 
 /** A shared timeout's record, with the fields that `restart()` and `expire()` add. */
 export interface IdleRecord extends TimeoutRecord {
