@@ -1,8 +1,5 @@
-import type { Callback } from './arguments.js';
+import { aPeriod, check, type Callback } from './arguments.js';
 import { markHandle } from './host/handle-mark.js';
-import { isBrowser } from './host/platform.js';
-import { defaultService } from './service/service.js';
-import { browser } from './shared/page/browser.js';
 import { joinIdleTimeout } from './shared/deadline/idle-timeout.js';
 import type {
   IdleSnapshot,
@@ -15,24 +12,12 @@ import {
   type SharedInterval,
   type SharedIntervalOptions,
 } from './shared/interval/interval.js';
-import { isLonePage, loneTabFor } from './shared/page/lone-page.js';
-import type { Kind } from './shared/format.js';
 import type { SharedOptions } from './shared/membership/member.js';
-import { Tab } from './shared/page/tab.js';
+import { currentWindow, tabFor } from './shared/page/current-tab.js';
 import { joinTimeout, type SharedTimeout } from './shared/deadline/timeout.js';
 
 export type { SharedInterval, SharedIntervalOptions, SharedOptions, SharedTimeout };
 export type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions };
-
-let tab: Tab | undefined;
-
-function tabFor(kind: Kind, name: string): Tab {
-  const service = defaultService();
-  if (isBrowser() && isLonePage()) return loneTabFor(service, kind, name);
-  const platform = isBrowser() ? browser : undefined;
-  if (tab?.service !== service || tab.platform !== platform) tab = new Tab(service, platform);
-  return tab;
-}
 
 /**
  * Runs `work` once per period in just one of the tabs that use the same `name`, and gives the result
@@ -98,7 +83,9 @@ export function sharedTimeout(
  * @example
  * const idle = idleTimeout('session', 15 * 60_000, {
  *   warnBefore: 60_000,
- *   onChange: (state) => state === 'expired' && location.assign('/login'),
+ *   onChange(state) {
+ *     if (state === 'expired' && location.pathname !== '/login') location.replace('/login');
+ *   },
  * });
  * stayButton.addEventListener('click', idle.extend);
  */
@@ -107,8 +94,8 @@ export function idleTimeout(
   delay: number,
   options?: IdleTimeoutOptions,
 ): IdleTimeout {
-  const page = typeof document === 'object' ? document.defaultView : undefined;
-  return markHandle(
-    joinIdleTimeout(tabFor('timeout', name), page ?? undefined, name, delay, options),
-  );
+  const tab = tabFor('timeout', name);
+  // Only the hook takes `null`, because it can be given a delay later.
+  if (delay === null) check(delay, 'delay', aPeriod);
+  return markHandle(joinIdleTimeout(tab, currentWindow(), name, delay, options).handle);
 }

@@ -1,14 +1,24 @@
-import {
-  idleTimeout,
-  type IdleSnapshot,
-  type IdleTimeout,
-  type IdleTimeoutOptions,
-} from '../shared.js';
+import { joinIdleTimeout, type AdjustableIdleTimeout } from '../shared/deadline/idle-timeout.js';
+import type {
+  IdleSnapshot,
+  IdleTimeout,
+  IdleTimeoutOptions,
+} from '../shared/deadline/idle-types.js';
+import { currentWindow, tabFor } from '../shared/page/current-tab.js';
+
+/** The arguments of the hook that can change without a new store. */
+export interface IdleArguments {
+  readonly delay: number | null;
+  readonly options: IdleTimeoutOptions;
+}
 
 /** An idle timeout in the form that `useSyncExternalStore` needs. Creating it has no side effect. */
 export interface IdleStore {
   readonly subscribe: (listener: () => void) => () => void;
-  readonly getSnapshot: () => IdleSnapshot;
+  /** This returns `undefined` until the tab has joined. */
+  readonly getSnapshot: () => IdleSnapshot | undefined;
+  /** Gives the latest arguments to the idle timeout, which keeps its state. */
+  readonly adjust: () => void;
   /** Calls a control of the idle timeout, whether or not the component is mounted. */
   readonly control: <Result>(action: (idle: IdleTimeout) => Result) => Result;
 }
@@ -16,28 +26,36 @@ export interface IdleStore {
 /** This tab takes part in the idle timeout for as long as something is using the store. */
 export function createIdleStore(
   name: string,
-  delay: number,
-  options: IdleTimeoutOptions,
+  latest: { readonly current: IdleArguments },
 ): IdleStore {
-  const beforeJoining: IdleSnapshot = { state: 'active', remaining: delay };
-  let idle: IdleTimeout | undefined;
+  let idle: AdjustableIdleTimeout | undefined;
+  let given: IdleArguments | undefined;
   let users = 0;
 
+  function adjust(): void {
+    if (given === latest.current) return;
+    given = latest.current;
+    idle?.adjust(given.delay, given.options);
+  }
+
   function join(): IdleTimeout {
-    idle ??= idleTimeout(name, delay, options);
+    adjust();
+    const { delay, options } = latest.current;
+    idle ??= joinIdleTimeout(tabFor('timeout', name), currentWindow(), name, delay, options);
     users++;
-    return idle;
+    return idle.handle;
   }
 
   function leave(): void {
     users--;
     if (users) return;
-    idle?.clear();
+    idle?.handle.clear();
     idle = undefined;
   }
 
   return {
-    getSnapshot: () => idle?.getSnapshot() ?? beforeJoining,
+    getSnapshot: () => idle?.handle.getSnapshot(),
+    adjust,
 
     subscribe(listener) {
       const unsubscribe = join().subscribe(listener);

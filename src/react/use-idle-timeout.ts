@@ -1,5 +1,7 @@
-import { useMemo, useSyncExternalStore } from 'react';
+import { useEffect, useMemo, useSyncExternalStore } from 'react';
+import { check } from '../arguments.js';
 import type { IdleState, IdleTimeoutOptions } from '../shared.js';
+import { aDelayOrNull } from './delay-rule.js';
 import { createIdleStore } from './idle-store.js';
 import { useLatest } from './use-latest.js';
 import { useStableOptions } from './use-stable-options.js';
@@ -10,7 +12,7 @@ export interface UseIdleTimeoutResult {
   readonly state: IdleState;
   /**
    * The milliseconds until the timeout expires. The value counts down only during the warning. It
-   * is `undefined` on a server and during hydration.
+   * is `undefined` on a server, during hydration, and while the delay is `null`.
    */
   readonly remaining: number | undefined;
   /** Moves the deadline to a full delay from now, as a "Stay signed in" button does. */
@@ -27,22 +29,29 @@ const ON_SERVER: View = { state: 'active', remaining: undefined };
 
 /**
  * Tracks the user's inactivity across all tabs while the component is mounted, and renders the
- * component again when the state changes. The arguments are those of `idleTimeout`.
+ * component again when the state changes. The arguments are those of `idleTimeout`, and they can
+ * change. Pass `null` as the delay while it is unknown, or to turn the timeout off in this tab.
  *
  * @example
  * const { state, remaining, extend } = useIdleTimeout('session', 900_000, { warnBefore: 60_000 });
  */
 export function useIdleTimeout(
   name: string,
-  delay: number,
+  delay: number | null,
   options: IdleTimeoutOptions = {},
 ): UseIdleTimeoutResult {
+  check(delay, 'delay', aDelayOrNull);
   const stableOptions = useStableOptions(options);
-  const store = useMemo(
-    () => createIdleStore(name, delay, stableOptions),
-    [name, delay, stableOptions],
+  const given = useMemo(() => ({ delay, options: stableOptions }), [delay, stableOptions]);
+  const latestGiven = useLatest(given);
+  // An aborted signal ends a handle for good, so another signal needs another store.
+  const store = useMemo(() => createIdleStore(name, latestGiven), [name, stableOptions.signal]);
+  useEffect(store.adjust, [store, given]);
+  const view = useSyncExternalStore<View | undefined>(
+    store.subscribe,
+    store.getSnapshot,
+    () => ON_SERVER,
   );
-  const view = useSyncExternalStore<View>(store.subscribe, store.getSnapshot, () => ON_SERVER);
   const latest = useLatest(store);
   const controls = useMemo(
     () => ({
@@ -52,5 +61,10 @@ export function useIdleTimeout(
     }),
     [latest],
   );
-  return useMemo(() => ({ ...view, ...controls }), [view, controls]);
+  const isWarning = view?.state === 'warning' && delay !== null;
+  const state = isWarning || view?.state === 'expired' ? view.state : 'active';
+  // The store takes a new delay in an effect, but the full delay is known in this render already.
+  const remaining =
+    state === 'active' && view !== ON_SERVER ? (delay ?? undefined) : view?.remaining;
+  return useMemo(() => ({ state, remaining, ...controls }), [state, remaining, controls]);
 }

@@ -4,9 +4,8 @@ import { check } from '../arguments.js';
  * The records that tabs store and the messages that they send each other. Every later release must
  * read this format, which docs/shared.md describes. Dates are milliseconds since the epoch.
  *
- * Take care when adding a field. A tab of the previous release copies fields that it does not know,
- * and from then on takes a record without them for a damaged one. So always write a new field, and
- * always with the same `typeof`.
+ * A new field must be optional, because tabs with an older version of the package do not write it.
+ * older-formats.ts says what its absence means.
  */
 export const FORMAT_VERSION = 1;
 
@@ -42,13 +41,13 @@ export interface StoredRecord {
 export interface IntervalRecord extends StoredRecord {
   /** When the latest tick was due, or the series began. */
   readonly tickAt: number;
-  /** A random name for the latest run. The previous release uses one name for all runs of a tab. */
+  /** A random name for the latest run. */
   readonly runner: string;
   /** Whether that run has yet to end. */
   readonly isRunning: boolean;
   /** When its lease runs out or, once it has ended, when it did. */
   readonly leaseEnd: number;
-  /** The latest run of a tab that knows this field. It is the latest of all if the runners match. */
+  /** The details of a run. Use `latestRun` to read those of the latest one. */
   readonly run?: RunRecord | null;
 }
 
@@ -57,10 +56,16 @@ export type Ending = 'result' | 'error' | 'timeout' | 'lost';
 
 export interface RunRecord {
   readonly runner: string;
-  /** Counts the runs from 1, so that a tab can tell that it has missed one. */
+  /** Counts the runs from 1. It is only written, for tabs that do not know `previous`. */
   readonly number: number;
   /** The time at which it began, raised if necessary to be greater than that of the run before. */
   readonly order: number;
+  /** The order of the run before, so that a tab can tell that it has missed one. */
+  readonly previous?: number;
+  /** The outcomes of runs up to this order are out of date, and are kept from tabs that join. */
+  readonly staleOrder?: number;
+  /** Whether its tab answers a `ping` message while the run lasts. */
+  readonly answersPing?: boolean;
   /** The length of its lease, in milliseconds. */
   readonly lease: number;
   /** Whether its tab holds the Web Lock `wakeful-timers:run:<runner>` until it ends. */
@@ -79,6 +84,20 @@ export interface TimeoutRecord extends StoredRecord {
   readonly movedAt: number;
   /** A tab has seen the date pass, and so nothing moves it any more. */
   readonly isOver: boolean;
+  /** This equals `movedAt` for as long as the record is new, which means that no call has moved it. */
+  readonly newSince?: number;
+}
+
+/** A timeout's record, with the fields that `idleTimeout` adds. */
+export interface IdleRecord extends TimeoutRecord {
+  /** How long the user may be inactive. The tab that gave a delay last has set it for all. */
+  readonly delay?: number;
+  /** When `restart()` or `expire()` was last called. */
+  readonly decidedAt?: number;
+  /** The time of that call, raised if necessary to be greater than that of the call before. */
+  readonly order?: number;
+  /** When `expire()` was last called. It outlives a restart, for tabs that slept through both. */
+  readonly endedAt?: number;
 }
 
 /** A message on the channel `wakeful-timers:<key>`. A tab ignores types that it does not know. */
@@ -88,16 +107,25 @@ export interface Message {
   readonly value?: unknown;
 }
 
-/** A message about an interval. The previous release sends only `version`, `type` and `value`. */
+/** A message about an interval. */
 export interface IntervalMessage extends Message {
   /** The record as it was when the run started or ended. */
   readonly record?: IntervalRecord;
   /** The sender's period, if that is a number. */
   readonly period?: number;
-  /** The `name` of the error in `value`, which cloning can lose. */
+  /** The `name` and the `message` of the error in `value`, which cloning can lose. */
   readonly name?: string;
+  readonly message?: string;
   /** In a `fresh` message, the greatest order of a run that began before the call. */
   readonly staleOrder?: number;
+  /** Whether a `fresh` message is sent at the time of the call, and is no reminder of an earlier one. */
+  readonly isNewCall?: boolean;
+}
+
+/** A message about a timeout. In `expired` and `restarted`, `value` is the time of the call. */
+export interface TimeoutMessage extends Message {
+  readonly order?: number;
+  readonly delay?: number;
 }
 
 /** Returns whether a stored value is a record of this format that is old enough to be removed. */

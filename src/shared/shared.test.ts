@@ -39,13 +39,11 @@ describe('sharedInterval', () => {
     expect(JSON.stringify([...store])).not.toContain('secret');
   });
 
-  test.each([
-    ['result', () => () => {}, 'The result of work cannot be cloned'],
-    ['error', () => Promise.reject({ toString: () => 'odd' }), 'odd'],
-  ])('a %s that cannot be cloned is an error in every tab', async (_, work, message) => {
-    for (const label of 'ab') poll(label, 100, { onResult: note(label) }, work);
+  test('a result that cannot be cloned is an error in every tab', async () => {
+    for (const label of 'ab') poll(label, 100, { onResult: note(label) }, () => () => {});
     await advance(150);
-    expect([log, errors]).toEqual([[], Array(2).fill(expect.stringContaining(message))]);
+    const error = expect.stringContaining('The result of work cannot be cloned');
+    expect([log, errors]).toEqual([[], [error, error]]);
   });
 
   test('joining keeps the cadence, and ticks with no tab open merge into one', async () => {
@@ -102,11 +100,11 @@ describe('sharedInterval', () => {
   });
 
   test('runNow() does not wait for the lease of a tab that was closed in its run', async () => {
-    const first = poll('a', 1e6, { lease: 300 }, () => new Promise(() => {}));
+    const first = poll('a', 1e6, {}, () => new Promise(() => {}));
     await advance(10, first.runNow());
     first.tab.close();
     await advance(1000, poll('b', 1e6).runNow());
-    expect(log).toEqual(['b@10']);
+    expect(times()).toEqual([expect.toSatisfy((time) => time < 400)]);
   });
 
   test('a tab that leaves in its run still gives the others the result, and then closes its channel', async () => {

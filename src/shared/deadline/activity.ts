@@ -1,5 +1,9 @@
-/** `scroll` is left out because scripts cause it too. A user who scrolls causes one of these. */
+/**
+ * `scroll` and `input` are left out because scripts cause them too. `beforeinput` stands for text
+ * that comes without a key press, as from dictation.
+ */
 export const ACTIVITY_EVENTS: readonly string[] = [
+  'beforeinput',
   'keydown',
   'pointerdown',
   'pointermove',

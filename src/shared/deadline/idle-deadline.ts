@@ -1,23 +1,26 @@
-import type { Message } from '../format.js';
-import { Member, type SharedOptions } from '../membership/member.js';
-import { applyHandedMove, applyMove, isMove, WRITE_PERIOD } from './moves.js';
+import type { IdleRecord } from '../format.js';
+import type { Member, SharedOptions } from '../membership/member.js';
+import { UNDECIDED } from '../older-formats.js';
 import type { Tab } from '../page/tab.js';
-import {
-  applyCommand,
-  applyUnstored,
-  idleRules,
-  type Unstored,
-  nextChangeOf,
-  snapshotOf,
-  type Command,
-  type IdleRecord,
-  type Timing,
-} from './idle-record.js';
+import { Deadline, WRITE_PERIOD } from './deadline.js';
 import type { IdleSnapshot } from './idle-types.js';
+import { deadlineRules, UNKNOWN_DELAY, type Call, type Decision } from './record.js';
 
-export interface DeadlineEvents {
-  /** Gives the current snapshot, which may equal the last one. The user's code may run here. */
-  onSnapshot(snapshot: IdleSnapshot): void;
+/** The snapshot changes this often during the warning, and `onActivity` is called no more often. */
+const STEP = 1000;
+
+const EXPIRED: IdleSnapshot = { state: 'expired', remaining: 0 };
+
+export interface Timing {
+  readonly delay: number;
+  readonly warnBefore: number;
+}
+
+/** The user's code may run in `onSnapshot` and `onActivity`. */
+export interface IdleEvents {
+  /** Gives the current snapshot. It may equal the last one, which is no news unless `isRepeat` is set. */
+  onSnapshot(snapshot: IdleSnapshot, isRepeat: boolean): void;
+  onActivity(): unknown;
   onLeave(): void;
 }
 
@@ -25,7 +28,9 @@ export interface DeadlineEvents {
  * The end of each page's calls of `restart()` and `expire()`. A new handle waits for it, because
  * React's StrictMode replaces a handle before that handle has stored its call.
  */
-const callsOf = new WeakMap<Tab, Promise<void>>();
+const decisionsOf = new WeakMap<Tab, Promise<void>>();
+
+const isOwnDecision = (call: Call): boolean => 'order' in call && !call.isHeard;
 
 /**
  * One tab's part in an inactivity deadline. Unlike a shared timeout, it stays joined after the
@@ -35,184 +40,191 @@ const callsOf = new WeakMap<Tab, Promise<void>>();
  * waits for later activity, or for the look that each tab takes shortly before the state changes.
  */
 export class IdleDeadline {
-  readonly member: Member<IdleRecord>;
-  private readonly writePeriod: number;
-  private readonly earlierCalls: Promise<void> | undefined;
-  private unstored: Unstored = { commands: [] };
+  readonly deadline: Deadline;
+  private readonly member: Member<IdleRecord>;
+  private readonly earlierDecisions: Promise<void> | undefined;
+  private readonly joinedAt: number;
+  /** This is `undefined` while the timeout is off. The tab then stores only its own decisions. */
+  private timing: Timing | undefined;
+  /** When the user was first and last active while the timeout was off. It counts once that is on. */
+  private offActivity: { firstAt: number; lastAt: number } | undefined;
+  private shown: IdleSnapshot['state'] = 'active';
   private lastWriteAt = -Infinity;
+  private lastReportAt = -Infinity;
+  private isReportDue = false;
+  private hasReturnedExpired = false;
   /** The `endedAt` that the user knows about. It is `undefined` while no logout can have been missed. */
   private knownEnd: number | undefined;
 
   constructor(
     private readonly tab: Tab,
     name: string,
-    private readonly timing: Timing,
-    private readonly events: DeadlineEvents,
+    timing: Timing | undefined,
+    private readonly events: IdleEvents,
     options: SharedOptions,
   ) {
-    this.writePeriod = Math.min(WRITE_PERIOD, (timing.delay - timing.warnBefore) / 4);
-    this.earlierCalls = callsOf.get(tab);
+    this.earlierDecisions = decisionsOf.get(tab);
+    const delay = timing?.delay ?? UNKNOWN_DELAY;
     const rules = {
-      ...idleRules(timing.delay),
+      ...deadlineRules(delay, { ...UNDECIDED, delay }),
+      restoresOnReturn: true,
       look: () => this.look(),
-      hear: (message: Message) => this.hear(message),
-      onCreate: () => this.announce(),
-      onHide: () =>
-        this.unstored.move && this.member.post({ type: 'move', value: this.unstored.move }),
-      onLeave: () => {
-        if (this.unstored.move) void this.member.queue(() => this.store());
-        events.onLeave();
+      onPostponed: () => this.followPostponement(),
+      onReturn: () => {
+        this.hasReturnedExpired = this.shown === 'expired';
       },
+      onLeave: events.onLeave,
     };
-    this.member = new Member<IdleRecord>(tab, name, rules, options);
+    this.deadline = new Deadline(tab, name, rules, options);
+    this.member = this.deadline.member;
+    this.joinedAt = this.member.now();
+    this.setTiming(timing);
   }
 
-  get remaining(): number {
-    const now = this.member.now();
-    const { date, isOver } = applyUnstored(
-      this.member.record,
-      this.unstored,
-      this.timing.delay,
-      now,
-    );
-    return this.member.isJoined && !isOver ? date - now : 0;
-  }
-
-  /** Notes activity that counts only if more than `margin` milliseconds are left. */
-  noteActivity(margin: number): void {
-    const { member, timing } = this;
-    const { commands, move } = this.unstored;
-    if (!member.isJoined) return;
-    const now = member.now();
-    // This tab's copy may be old, so the stored date decides whether `firstAt` was early enough.
-    const firstAt = now + margin;
-    if (!move || firstAt < move.lastAt + timing.delay) {
-      const earliest = Math.min(firstAt, move?.firstAt ?? firstAt);
-      this.unstored = { commands, move: { firstAt: earliest, lastAt: now, delay: timing.delay } };
+  /** A new delay applies to all tabs. Changing it is not activity. */
+  setTiming(timing: Timing | undefined): void {
+    const { deadline, member, offActivity, timing: before } = this;
+    this.timing = timing;
+    if (timing && timing.delay !== before?.delay) {
+      const { delay } = timing;
+      if (offActivity) deadline.add({ type: 'activity', ...offActivity, delay });
+      this.offActivity = undefined;
+      deadline.add({ type: 'delay', at: member.now(), delay });
     }
-    if (Math.abs(now - this.lastWriteAt) < this.writePeriod && !this.endsWarning()) return;
-    this.lastWriteAt = now;
+    if (before && !timing) deadline.storeMove();
     member.look();
   }
 
-  extend(): void {
-    this.member.followCaller();
-    this.noteActivity(0);
+  /** Notes activity. During the warning, it counts only if it `isAnswer`, as `extend()` is. */
+  noteActivity(isAnswer: boolean): void {
+    const { deadline, member } = this;
+    if (!member.isJoined) return;
+    const now = member.now();
+    if (!this.timing) {
+      this.offActivity = { firstAt: this.offActivity?.firstAt ?? now, lastAt: now };
+      return;
+    }
+    const { delay, warnBefore, writePeriod } = this.pace();
+    // This tab's copy may be old, so the stored date decides whether `firstAt` was early enough.
+    const firstAt = isAnswer ? now : now + warnBefore;
+    deadline.add({ type: 'activity', firstAt, lastAt: now, delay });
+    if (Math.abs(now - this.lastWriteAt) < writePeriod && !this.endsWarning()) return;
+    this.lastWriteAt = now;
+    this.isReportDue = true;
+    member.look();
   }
 
-  async command(type: Command['type']): Promise<void> {
-    const { member } = this;
+  async decide(type: Decision['type']): Promise<void> {
+    const { member, tab } = this;
     if (!member.isJoined) return;
     member.followCaller();
-    const at = member.now();
-    this.unstored = { commands: [...this.unstored.commands, { type, at }] };
-    // If the page navigates before it has stored the expiry, the other tabs store it.
-    if (type === 'expire') member.post({ type: 'expired', value: at });
+    this.deadline.decide(type, this.timing?.delay);
     const stored = member.queue(() => this.look());
-    callsOf.set(
-      this.tab,
-      Promise.allSettled([callsOf.get(this.tab), stored]).then(() => undefined),
+    decisionsOf.set(
+      tab,
+      Promise.allSettled([decisionsOf.get(tab), stored]).then(() => undefined),
     );
     await stored;
   }
 
-  /** Returns whether there is a warning that this tab's unstored activity would end. */
-  private endsWarning(): boolean {
-    const { record } = this.member;
-    const now = this.member.now();
-    if (snapshotOf(record, this.timing, now).state !== 'warning') return false;
-    return applyMove(record, this.unstored.move, now).date > record.date;
+  /** Returns the timing under the shared delay, which another tab may have changed. */
+  private pace(): Timing & { writePeriod: number } {
+    const { delay: ownDelay = UNKNOWN_DELAY, warnBefore: ownWarning = 0 } = this.timing ?? {};
+    const { delay = ownDelay } = this.member.record;
+    // A warning that took the whole delay would ignore all activity, so it keeps its share instead.
+    const warnBefore = ownWarning < delay ? ownWarning : (ownWarning * delay) / ownDelay;
+    return { delay, warnBefore, writePeriod: Math.min(WRITE_PERIOD, (delay - warnBefore) / 4) };
   }
 
-  /** Brings the stored record and this tab's changes together. Resolves with whether storage worked. */
-  private async store(): Promise<boolean> {
-    const taken = this.unstored;
-    let isMoved = false;
-    const isShared = await this.member.change((record, now) => {
-      const next = applyUnstored(record, taken, this.timing.delay, now);
-      isMoved = next.date !== record.date || next.isOver !== record.isOver;
-      return next;
-    });
-    if (!isShared) return false;
-    const { commands, move } = this.unstored;
-    this.unstored = {
-      commands: commands.slice(taken.commands.length),
-      move: move === taken.move ? undefined : move,
-    };
-    if (taken.commands.length) this.member.post({ type: 'moved' });
-    else if (isMoved) this.announce();
-    return true;
+  /** Only a record that is marked as over is expired, because another tab may still move its date. */
+  private snapshot(): IdleSnapshot {
+    const { date, isOver } = this.member.record;
+    const { delay, warnBefore } = this.pace();
+    const left = date - this.member.now();
+    if (isOver) return EXPIRED;
+    if (!warnBefore || left > warnBefore) return { state: 'active', remaining: delay };
+    return { state: 'warning', remaining: Math.max(1, Math.ceil(left / STEP)) * STEP };
+  }
+
+  /** Returns whether there is a warning that this tab's unstored calls would end. */
+  private endsWarning(): boolean {
+    const isWarning = this.snapshot().state === 'warning';
+    return isWarning && this.deadline.expected.date > this.member.record.date;
   }
 
   private async look(): Promise<void> {
-    await this.earlierCalls;
-    const { member } = this;
-    const { commands, move } = this.unstored;
-    const isShared = await this.store();
-    if (commands.at(-1)?.type === 'restart') this.knownEnd = undefined;
+    await this.earlierDecisions;
+    const { deadline, member } = this;
+    const { calls, waiting, move } = deadline;
+    const decision = waiting.filter(isOwnDecision).pop();
+    if (!this.timing && !decision) {
+      const whileOff: IdleSnapshot = { state: 'active', remaining: this.pace().delay };
+      return member.callUser(() => this.show(this.shown === 'expired' ? EXPIRED : whileOff));
+    }
+    const isShared = await deadline.store();
+    // Without storage, a message is all that keeps the other tabs from signing the user out.
+    if (!isShared && move && waiting.includes(move)) deadline.handOver();
+    if (decision?.type === 'restarted') {
+      this.knownEnd = undefined;
+      this.hasReturnedExpired = false;
+      // Full storage takes no login, but it can still drop the expiry that the next page would find.
+      if (!isShared && !member.record.isOver) await member.replica.remove();
+    }
     await member.callUser(() => {
+      const newer = deadline.calls.filter((call) => !calls.includes(call));
       // A newer call is about to change the record, so its state must not be shown.
-      const hasNewerCall = this.unstored.commands.some((each) => !commands.includes(each));
-      if (!member.isJoined || hasNewerCall) return;
-      if (this.unstored.move !== move && this.endsWarning()) return member.look();
-      const now = member.now();
-      this.planLook(now);
-      this.publish(isShared, now);
+      if (newer.some((call) => call.type === 'delay' || isOwnDecision(call))) return undefined;
+      if (newer.length && this.endsWarning()) return member.look();
+      this.showMissedEnd(isShared);
+      this.showAndPlan();
+      return this.reportActivity();
     });
   }
 
-  private planLook(now: number): void {
-    const { member, timing } = this;
-    if (member.record.isOver) return member.lookAt(Infinity);
-    const changeAt = nextChangeOf(member.record, timing, now);
-    const lastCall = member.record.date - timing.warnBefore - this.writePeriod;
-    member.lookAt(now < lastCall ? lastCall : changeAt);
-  }
-
-  private publish(isShared: boolean, now: number): void {
-    const { record } = this.member;
-    const { endedAt = 0 } = record;
-    const hasMissedEnd = this.knownEnd !== undefined && !Object.is(this.knownEnd, endedAt);
+  /** Tells the user of a logout that a login has followed, or of an expiry that Back has undone. */
+  private showMissedEnd(isShared: boolean): void {
+    const { member, joinedAt, knownEnd } = this;
+    const { endedAt = 0 } = member.record;
+    // A record that is new or was restored can differ although this tab has missed no logout.
+    const isSinceJoin = endedAt >= (joinedAt <= member.now() ? joinedAt : 1);
+    const isMissed = knownEnd !== undefined && knownEnd !== endedAt && isSinceJoin;
     this.knownEnd = isShared ? endedAt : undefined;
-    if (hasMissedEnd) this.events.onSnapshot({ state: 'expired', remaining: 0 });
-    if (this.member.isJoined) this.events.onSnapshot(snapshotOf(record, this.timing, now));
+    if (isMissed || this.hasReturnedExpired) this.show(EXPIRED);
   }
 
-  /** The record goes along, so that activity in one tab costs the others no transaction. */
-  private announce(): void {
-    this.member.post({ type: 'moved', value: this.member.record });
-  }
-
-  private hear({ type, value }: Message): void {
+  private showAndPlan(): void {
     const { member } = this;
-    if (type === 'moved') {
-      void member.queue(() => Promise.resolve(this.adopt(value) || member.look()));
-    } else if (type === 'move' && isMove(value)) {
-      this.storeForOther((record, now) => applyHandedMove(record, value, now));
-    } else if (type === 'expired' && typeof value === 'number' && Number.isFinite(value)) {
-      const command = { type: 'expire', at: value } as const;
-      this.storeForOther((record, now) =>
-        record.decidedAt === value ? record : applyCommand(record, command, 0, now),
-      );
-    }
+    const { date } = member.record;
+    const snapshot = this.snapshot();
+    const { warnBefore, writePeriod } = this.pace();
+    const changeAt = date - (snapshot.state === 'active' ? warnBefore : snapshot.remaining - STEP);
+    const lastCall = date - warnBefore - writePeriod;
+    if (snapshot === EXPIRED) member.lookAt(Infinity);
+    else member.lookAt(member.now() < lastCall ? lastCall : changeAt);
+    this.show(snapshot);
   }
 
-  private storeForOther(change: (record: IdleRecord, now: number) => IdleRecord): void {
-    void this.member.queue(() => this.member.change(change));
-    this.member.look();
+  private show(snapshot: IdleSnapshot): void {
+    const isRepeat = this.hasReturnedExpired;
+    this.hasReturnedExpired = false;
+    this.shown = snapshot.state;
+    if (this.member.isJoined) this.events.onSnapshot(snapshot, isRepeat);
   }
 
-  /** Takes another tab's copy if it only postpones the deadline. Returns whether it did. */
-  private adopt(theirs: unknown): boolean {
-    const { member } = this;
-    const ours = member.record;
-    const now = member.now();
-    const isActive = ({ date, isOver }: IdleRecord): boolean =>
-      !isOver && date - this.timing.warnBefore > now;
-    if (!member.isValid(theirs) || !isActive(ours) || !isActive(theirs)) return false;
-    if (theirs.date < ours.date || theirs.decidedAt !== ours.decidedAt) return false;
-    member.record = theirs;
-    this.planLook(now);
+  /** Activity is reported after it is stored, because only storage knows whether it came in time. */
+  private reportActivity(): unknown {
+    const isDue = this.isReportDue && Math.abs(this.lastWriteAt - this.lastReportAt) >= STEP;
+    this.isReportDue = false;
+    if (!isDue || this.shown !== 'active' || !this.member.isJoined) return undefined;
+    this.lastReportAt = this.lastWriteAt;
+    return this.events.onActivity();
+  }
+
+  private followPostponement(): boolean {
+    const isActive = (): boolean =>
+      !!this.timing && this.shown === 'active' && this.snapshot().state === 'active';
+    if (!isActive()) return false;
+    void this.member.callUser(() => (isActive() ? this.showAndPlan() : this.member.look()));
     return true;
   }
 }

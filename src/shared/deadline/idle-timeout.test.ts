@@ -12,18 +12,15 @@ const KEY = 'timeout:idle';
 
 /** Opens a tab that has joined. Its `log` holds each state with its time, and `press` is a key. */
 function open(browser, options, tab = browser.openTab()) {
-  const page = new EventTarget();
-  const document = { defaultView: page, querySelectorAll: () => [] };
-  page.document = Object.assign(new EventTarget(), document);
+  const page = tab.window;
   const [log, errors] = [[], []];
-  const idle = joinIdleTimeout(tab.shared, page, 'idle', DELAY, {
+  const { handle: idle, adjust } = joinIdleTimeout(tab.shared, page, 'idle', DELAY, {
     warnBefore: WARN_BEFORE,
     onChange: (state) => log.push([state, browser.clock.wallNow() - START_DATE]),
     onError: (error) => errors.push(error),
     ...options,
   });
-  const press = (type = 'keydown') => page.dispatchEvent(new Event(type));
-  return { ...tab, page, idle, log, errors, press, states: () => log.map(([state]) => state) };
+  return { ...tab, page, idle, log, errors, adjust, states: () => log.map(([state]) => state) };
 }
 
 async function openTwo(browserOptions, options) {

@@ -11,11 +11,19 @@ export interface IdleTimeoutOptions extends SharedOptions {
    * the delay. By default there is no warning.
    */
   warnBefore?: number;
-  /** Receives the new state after each change. */
+  /**
+   * Receives the new state after each change. It receives `'expired'` again when an expired page
+   * returns from the back/forward cache.
+   */
   onChange?: Callback<[state: IdleState]>;
   /**
-   * The names of the DOM events that count as activity. The default list covers keys, pointer moves
-   * and presses, the wheel and touches.
+   * Is called in the tab where the user is active, at most about once a second. Use it to keep your
+   * server's session alive. A call of `extend()` counts as activity.
+   */
+  onActivity?: Callback;
+  /**
+   * The names of the DOM events that count as activity. The default list covers keys, text input,
+   * pointer moves and presses, the wheel and touches.
    */
   events?: readonly string[];
 }

@@ -1,6 +1,7 @@
 // Decides whether a tab starts a run. These functions are pure, and run inside a transaction.
 import type { IntervalRecord, RunRecord } from '../format.js';
-import { endRun, isLeased, latestRun, orderOf, type RecordWithRun } from './record.js';
+import { latestRun, staleOrderOf } from '../older-formats.js';
+import { endRun, isLeased, orderOf, withStale, type RecordWithRun } from './record.js';
 
 /** Tabs that call `runNow()` within this many milliseconds of each other share one run. */
 const TOGETHER = 250;
@@ -11,7 +12,7 @@ const DEFAULT_WAIT = 60_000;
 export interface Pace {
   /** This is `undefined` if the wait comes from each result. */
   readonly period: number | undefined;
-  /** The wait that this tab worked out itself, from a result that the previous release sent. */
+  /** The wait that this tab worked out itself, from the result of a bare run, which stores none. */
   readonly ownWait?: number;
   /** The retry delay for this count of failures. A series that has ended gives no delay. */
   readonly retry?: { readonly failures: number; readonly delay: number | undefined };
@@ -38,10 +39,10 @@ export interface Claimant {
   readonly request: Request | undefined;
   /** The order of the latest run whose result or error this tab has had. */
   readonly heardOrder: number;
-  /** Runs up to this order count as begun before a call of `runNow({ fresh: true })`. */
+  /** The outcomes of runs up to this order are out of date. */
   readonly staleOrder: number;
-  /** A run whose lock this tab has seen to be free. */
-  readonly freedRunner: string | undefined;
+  /** A run whose tab this tab knows to be gone. */
+  readonly lostRunner: string | undefined;
 }
 
 export interface Decision {
@@ -90,7 +91,8 @@ function isServed(record: IntervalRecord, now: number, claimant: Claimant): bool
   // A run that ended before this tab joined has given it no result.
   const since = Math.max(Math.min(request.at, now) - TOGETHER, Math.min(joinedAt, now));
   const wasJustRun = record.leaseEnd >= since && !record.runner.startsWith(id);
-  return wasJustRun && (!run || serves(run, request));
+  const staleOrder = Math.max(claimant.staleOrder, staleOrderOf(run));
+  return wasJustRun && (!run || (run.order > staleOrder && serves(run, request)));
 }
 
 /** Adds to the stored record what storage missed while it was failing. */
@@ -100,18 +102,18 @@ function catchUp(stored: IntervalRecord, own: IntervalRecord, claimant: Claimant
     const isEndUnstored =
       latestRun(stored)?.outcome === 'pending' && own.run.order <= claimant.heardOrder;
     const ranAlone = ranLast && !stored.isRunning && own.leaseEnd > stored.leaseEnd;
-    if (isEndUnstored || ranAlone) return own;
+    if (isEndUnstored || ranAlone) return withStale(own, staleOrderOf(stored.run));
   }
   // Ticks that this tab ran alone are not run again.
   return ranLast && own.tickAt > stored.tickAt ? { ...stored, tickAt: own.tickAt } : stored;
 }
 
-function endDeadRun(record: IntervalRecord, now: number, freedRunner?: string): IntervalRecord {
+function endDeadRun(record: IntervalRecord, now: number, lostRunner?: string): IntervalRecord {
   const { run } = record;
   if (run?.outcome !== 'pending') return record;
   const hasLease = latestRun(record) && isLeased(record, now);
-  if (hasLease && run.runner !== freedRunner) return record;
-  return endRun({ ...record, run }, run.runner === freedRunner ? 'lost' : 'timeout', now);
+  if (hasLease && run.runner !== lostRunner) return record;
+  return endRun({ ...record, run }, run.runner === lostRunner ? 'lost' : 'timeout', now);
 }
 
 /**
@@ -127,7 +129,7 @@ export function decideClaim(
   // Without storage the tab may never learn that another's run has ended, so it ignores that lease.
   const alone = own.isRunning ? { ...own, isRunning: false, leaseEnd: 0 } : own;
   const found = stored ? catchUp(stored, own, claimant) : alone;
-  const record = stored ? endDeadRun(found, now, claimant.freedRunner) : found;
+  const record = stored ? endDeadRun(found, now, claimant.lostRunner) : found;
   const { request, pace } = claimant;
   const isRequestServed = isServed(record, now, claimant);
   const isRequested = !!request && !isRequestServed && requestDueAt(request, record) <= now;
@@ -139,7 +141,7 @@ export function decideClaim(
   };
 }
 
-/** Returns the record with a new run. A run that other tabs will not hear of takes no number. */
+/** Returns the record with a new run. A run that other tabs will not hear of takes no order. */
 export function beginRun(
   record: IntervalRecord,
   now: number,
@@ -148,7 +150,9 @@ export function beginRun(
   isAlone: boolean,
 ): RecordWithRun {
   const { tickAt } = record;
-  const { number = 0, order = 0, wait = null } = record.run ?? {};
+  const { number = 0, order = 0, previous, wait = null } = record.run ?? {};
+  const stale = Math.max(staleOrderOf(record.run), staleOrder);
+  const next = Math.max(Math.floor(now), order + 1, heardOrder + 1, stale + 1);
   return {
     ...record,
     // This record is also sent to the other tabs, which refuse a tick that is later than `usedAt`.
@@ -161,7 +165,11 @@ export function beginRun(
     run: {
       runner,
       number: isAlone ? number : number + 1,
-      order: isAlone ? order : Math.max(Math.floor(now), order + 1, heardOrder + 1, staleOrder + 1),
+      order: isAlone ? order : next,
+      previous: isAlone ? previous : order,
+      // What other tabs remember from before the first run of a record is out of date.
+      staleOrder: isAlone || order ? stale : next - 1,
+      answersPing: true,
       lease,
       hasLock,
       outcome: 'pending',

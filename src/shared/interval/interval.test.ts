@@ -110,13 +110,13 @@ describe('every run has one outcome in every tab', () => {
     expect(gotBy(first, second)).toEqual(Array(2).fill(['LostRunError', 2]));
   });
 
-  test('a page that is reloaded in its run runs again at once, and hears no old error', async () => {
+  test('a page that is reloaded in its run runs again when no tab answers, and hears no old error', async () => {
     const first = join(NEVER, { work: hang });
     await advance(100, first.runNow());
     first.tab.close();
     const reloaded = join(NEVER);
-    await advance(100, reloaded.runNow());
-    expect([starts, reloaded.got]).toEqual([[0, 100], [2]]);
+    await advance(400, reloaded.runNow());
+    expect([starts, reloaded.got]).toEqual([[0, between(350, 450)], [2]]);
   });
 
   test.each([

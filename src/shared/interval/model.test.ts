@@ -1,6 +1,11 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { createBrowser, loadRelease, START_DATE } from '../../../test/fixtures/tabs.js';
+import {
+  createBrowser,
+  loadRelease,
+  seededRandom,
+  START_DATE,
+} from '../../../test/fixtures/tabs.js';
 
 const PERIOD = 100;
 const LEASE = 250;
@@ -10,15 +15,12 @@ const LONGEST_FREEZE = 1500;
 const FAULTS_END = 30 * PERIOD;
 /** Long enough after the last fault for every tab to wake up and catch up, and between two runs. */
 const END = FAULTS_END + LONGEST_FREEZE + 3 * PERIOD + 90;
+/** How long a tab waits for an answer from a running tab whose lock it has never seen held. */
+const PING_TIME = 250;
 const KEY = 'interval:poll';
 const previous = await loadRelease();
 
 afterEach(() => vi.restoreAllMocks());
-
-function seededRandom(seed) {
-  let state = Math.imul(seed + 1, 2654435761) >>> 0;
-  return () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-}
 
 /**
  * Five tabs, which may close or freeze before any step. One of them is always alive and awake. `loss`
@@ -111,7 +113,7 @@ function expectNoSilence({ claims }, { loss, oldShare, hasLocks = true }) {
     expect(next).toBeLessThanOrEqual(Math.max(dueAt, leaseEnd - START_DATE) + slack);
     // A tab that freezes just after it has stored the end of its run still holds the lock.
     if (loss || oldShare || !hasLocks || owner?.awakeAt > endedAt) return;
-    const overAt = Math.min(endedAt, owner?.closedAt ?? Infinity);
+    const overAt = owner?.closedAt < next ? Math.min(endedAt, owner.closedAt) + PING_TIME : endedAt;
     expect(next).toBeLessThanOrEqual(Math.max(dueAt, overAt) + slack);
   });
 }
@@ -126,7 +128,20 @@ function expectOneOutcomeEach({ everyTab, claims, runs }, { oldShare }) {
     const names = got.flatMap((outcome) => outcome.name ?? []);
     expect(['RangeError', 'TimeoutError', 'LostRunError']).toEqual(expect.arrayContaining(names));
     if (isClosed || oldShare) continue;
-    if (!joinedAt) expect(got).toHaveLength(claims.length);
+    // One error may stand for several missed runs, but no run is passed over in silence.
+    const placeOf = (number) => claims.findIndex(({ tickAt }) => tickAt === runs[number - 1].tick);
+    let [place, errors] = [joinedAt ? undefined : -1, []];
+    for (const outcome of got) {
+      if (typeof outcome !== 'number') {
+        errors.push(outcome.message);
+        continue;
+      }
+      const between = placeOf(outcome) - place - 1;
+      if (place !== undefined && errors.some((message) => message.includes('could not receive')))
+        expect(errors.length).toBeLessThanOrEqual(between);
+      else if (place !== undefined) expect(errors, `after run ${place}`).toHaveLength(between);
+      if (runs[outcome - 1].start > joinedAt) [place, errors] = [placeOf(outcome), []];
+    }
     // A tab that joined later is owed the runs from some point on, and none from before.
     const since = claims.filter(({ endedAt }) => endedAt >= joinedAt - LONGEST_FREEZE);
     expect(got.length).toBeLessThanOrEqual(since.length);
@@ -155,7 +170,7 @@ for (const [title, conditions] of [
         seen.cutShort += history.runs.filter(({ end }) => end === Infinity).length;
         seen.survivors += history.everyTab.filter((tab) => !tab.joinedAt && !tab.isClosed).length;
       });
-      await fc.assert(property, { seed: 7, numRuns: Number(process.env.MODEL_RUNS ?? 30) });
+      await fc.assert(property, { seed: 7, numRuns: Number(process.env.MODEL_RUNS ?? 40) });
       expect(Math.min(...Object.values(seen))).toBeGreaterThan(10);
     },
   );

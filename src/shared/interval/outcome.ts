@@ -1,4 +1,6 @@
+import { hasMethods } from '../../arguments.js';
 import type { Ending, IntervalMessage, RunRecord } from '../format.js';
+import { isBareTimeout } from '../older-formats.js';
 
 /** How a run ended, with its result or its error. */
 export interface Outcome {
@@ -20,7 +22,8 @@ export function lost(): Outcome {
 }
 
 export function missed(): Outcome {
-  const message = 'Another tab finished a run, but this tab could not receive the outcome.';
+  const message =
+    'Another tab finished one or more runs, but this tab could not receive the outcome.';
   return failure('error', 'LostRunError', message);
 }
 
@@ -30,28 +33,53 @@ export function failureOf({ outcome, lease }: RunRecord): Outcome {
   return outcome === 'lost' ? lost() : missed();
 }
 
-/** Returns the error that replaces an outcome that the browser cannot copy to other tabs. */
-export function uncloneable({ ending, value }: Outcome, cause: unknown): Outcome {
-  const message =
-    ending === 'result'
-      ? `The result of work cannot be cloned, so other tabs cannot receive it. ${String(cause)}`
-      : String(value);
-  return failure('error', 'Error', message);
+/** Returns a copy of a result. On a server or in jsdom, which have no other tabs, it may have none. */
+export function copyOf(value: unknown): unknown {
+  try {
+    return structuredClone(value);
+  } catch {
+    return value;
+  }
 }
 
-export function toMessage({ ending, value }: Outcome): Omit<IntervalMessage, 'version'> {
-  if (ending === 'result') return { type: 'result', value };
-  return { type: 'error', value, name: value instanceof Error ? value.name : undefined };
+const textOf = (value: unknown): string | undefined =>
+  typeof value === 'string' ? value : undefined;
+
+/** Posts an outcome, or what can be cloned of it. Returns the outcome that this tab is to get. */
+export function send(
+  outcome: Outcome,
+  post: (message: Omit<IntervalMessage, 'version'>) => void,
+): Outcome {
+  const { ending, value } = outcome;
+  if (ending === 'result') {
+    try {
+      post({ type: 'result', value });
+      return outcome;
+    } catch (cause) {
+      const message = `The result of work cannot be cloned, so other tabs cannot receive it. ${String(cause)}`;
+      return send(failure('error', 'Error', message), post);
+    }
+  }
+  const error = Object(value) as Partial<Error>;
+  const [name, message] = [textOf(error.name), textOf(error.message)];
+  try {
+    post({ type: 'error', value, name, message });
+  } catch {
+    const text = message ?? (hasMethods(value, 'toString') ? String(value) : '');
+    post({ type: 'error', value: new Error(text), name });
+  }
+  return outcome;
 }
 
-export function fromMessage({ type, value, name }: IntervalMessage): Outcome {
+export function fromMessage(received: IntervalMessage): Outcome {
+  const { type, value, message } = received;
   if (type === 'result') return { ending: 'result', value };
-  if (!(value instanceof Error)) return { ending: 'error', value };
-  // The previous release sends no name, so its timeouts are known by their message.
-  const isTimeout = name === undefined && /^Timed out after [\d.]+ ms$/.test(value.message);
-  const realName = isTimeout ? 'TimeoutError' : name;
-  if (typeof realName === 'string' && value.name !== realName) {
-    Object.defineProperty(value, 'name', { value: realName, writable: true, configurable: true });
+  const isTimeout = isBareTimeout(received);
+  const name = isTimeout ? 'TimeoutError' : received.name;
+  for (const [key, text] of Object.entries({ name, message })) {
+    if (value instanceof Error && textOf(text) && value[key as keyof Error] !== text) {
+      Object.defineProperty(value, key, { value: text, writable: true, configurable: true });
+    }
   }
   return { ending: isTimeout ? 'timeout' : 'error', value };
 }

@@ -1,16 +1,28 @@
 // Pure functions on the record of a shared interval.
 import { LONGEST_LEASE, type Ending, type IntervalRecord, type RunRecord } from '../format.js';
-import type { Rules } from '../membership/member.js';
+import type { RecordRules } from '../membership/replica.js';
+import { latestRun, staleOrderOf } from '../older-formats.js';
 
 /** A record whose latest run was begun by a tab that writes the `run` field. */
 export type RecordWithRun = IntervalRecord & { readonly run: RunRecord };
 
 const OUTCOMES = ['pending', 'result', 'error', 'timeout', 'lost'];
 
-function isValidRun({ runner, number, order, lease, outcome, failures, wait }: RunRecord): boolean {
+function isValidRun(run: RunRecord): boolean {
+  const {
+    runner,
+    number,
+    order,
+    previous = 0,
+    staleOrder = 0,
+    lease,
+    outcome,
+    failures,
+    wait,
+  } = run;
   return (
     typeof runner === 'string' &&
-    [number, order, failures].every(Number.isSafeInteger) &&
+    [number, order, previous, staleOrder, failures].every(Number.isSafeInteger) &&
     Number.isFinite(lease) &&
     OUTCOMES.includes(outcome) &&
     (wait === null || (typeof wait === 'number' && wait >= 1))
@@ -28,16 +40,20 @@ function isValidRecord(record: IntervalRecord): boolean {
   );
 }
 
-export const INTERVAL_RULES: Omit<Rules<IntervalRecord>, 'look' | 'hear'> = {
-  kind: 'interval',
+export const INTERVAL_RULES: RecordRules<IntervalRecord> = {
   create: (now) => ({ tickAt: now, runner: '', isRunning: false, leaseEnd: 0, run: null }),
   isValid: isValidRecord,
   shift: ({ tickAt, leaseEnd }, by) => ({ tickAt: tickAt + by, leaseEnd: leaseEnd + by }),
+  // The schedule goes on, but the user may have changed, so no result from before is handed on.
+  restore: (own, found) => withStale(found?.runner ? found : own, orderOf(own)),
 };
 
-/** Returns the latest run, unless a tab of the previous release began that run. */
-export function latestRun({ run, runner }: IntervalRecord): RunRecord | undefined {
-  return run?.runner === runner ? run : undefined;
+/** Returns the record with the outcomes of the runs up to `staleOrder` marked as out of date. */
+export function withStale<Given extends IntervalRecord>(record: Given, staleOrder: number): Given {
+  const { run } = record;
+  return run && staleOrder > staleOrderOf(run)
+    ? { ...record, run: { ...run, staleOrder } }
+    : record;
 }
 
 export function orderOf({ run }: IntervalRecord): number {
@@ -57,7 +73,7 @@ export function endRun(
 ): RecordWithRun {
   const failures = outcome === 'result' ? 0 : record.run.failures + 1;
   const run = { ...record.run, outcome, failures, wait };
-  // A tab of the previous release may have begun a run since, and the lease is then that tab's.
+  // If a bare run has begun since, the lease is that run's.
   if (!latestRun(record)) return { ...record, run };
   return { ...record, run, isRunning: false, leaseEnd: Math.min(now, record.leaseEnd) };
 }

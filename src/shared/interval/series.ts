@@ -7,12 +7,13 @@ import {
   type Decision,
   type Pace,
 } from './claim.js';
-import { Exchange } from './exchange.js';
+import { Ledger } from './ledger.js';
+import { latestRun, provesLife } from '../older-formats.js';
 import type { IntervalMessage, IntervalRecord } from '../format.js';
-import { INTERVAL_RULES, isLeased, latestRun, orderOf, type RecordWithRun } from './record.js';
+import { INTERVAL_RULES, isLeased, orderOf, withStale, type RecordWithRun } from './record.js';
 import { addJob } from './latest-join.js';
 import { Member } from '../membership/member.js';
-import { failureOf, fromMessage, lost } from './outcome.js';
+import { failureOf, fromMessage } from './outcome.js';
 import { Runner } from './runner.js';
 import type { Settings } from './settings.js';
 import { Standby } from './standby.js';
@@ -26,7 +27,7 @@ import type { Tab } from '../page/tab.js';
 export class Series {
   private readonly member: Member<IntervalRecord>;
   private readonly standby: Standby;
-  private readonly exchange: Exchange;
+  private readonly ledger: Ledger;
   private readonly runner: Runner;
   private readonly jobs: ReturnType<typeof addJob> | undefined;
   /** The tab is `arriving` until it has read the record, also after it was `away` in the cache. */
@@ -35,25 +36,20 @@ export class Series {
   private pace: Pace;
 
   constructor(
-    tab: Tab,
+    private readonly tab: Tab,
     name: string,
     private readonly settings: Settings,
   ) {
     const { period, retryDelay, job } = settings;
     this.pace = { period, retry: retryDelay && { failures: 0, delay: undefined } };
-    this.standby = new Standby(
-      tab.platform,
-      period,
-      () => member.now(),
-      () => this.plan(),
-    );
     const member: Member<IntervalRecord> = new Member(
       tab,
       name,
       {
         ...INTERVAL_RULES,
+        kind: 'interval',
         look: () => this.look(),
-        hear: (message) => this.inTurn(() => this.hear(message)),
+        hear: (message) => this.receive(message),
         onUnreadable: () => this.inTurn(() => this.hearUnreadable()),
         onHide: () => this.hide(),
         onReturn: () => {
@@ -61,18 +57,20 @@ export class Series {
           this.joinedAt = member.now();
         },
         onLeave: () => {
-          this.standby.stopWatching();
+          // A signal that is aborted already makes the member leave before the rest exists.
+          this.standby?.stopWatching();
           this.jobs?.remove();
         },
       },
       settings,
     );
     this.member = member;
+    this.standby = new Standby(tab, member, period, () => this.plan());
     this.joinedAt = member.now();
     if (member.isJoined) this.jobs = addJob(tab, name, job);
-    this.exchange = new Exchange(tab, member, settings);
+    this.ledger = new Ledger(tab, member, settings);
     const latestJob = (): Settings['job'] => this.jobs?.latest() ?? job;
-    this.runner = new Runner(tab, member, this.exchange, latestJob, () => this.afterRun());
+    this.runner = new Runner(tab, member, this.ledger, latestJob, () => this.afterRun());
   }
 
   get remaining(): number {
@@ -85,7 +83,7 @@ export class Series {
   runNow(kind: 'run' | 'fresh'): void {
     if (!this.member.isJoined) return;
     this.member.followCaller();
-    this.exchange.requestRun(kind);
+    this.ledger.requestRun(kind);
     this.member.look();
   }
 
@@ -95,37 +93,39 @@ export class Series {
 
   /** A record with a lease stays, or another tab could start a second run beside the first. */
   forget(): Promise<void> {
-    return this.member.forget((record, now) => (isLeased(record, now) ? record : null));
+    this.ledger.markStale();
+    return this.member.forget((record, now) =>
+      isLeased(record, now) ? withStale(record, orderOf(record)) : null,
+    );
   }
 
   private hide(): void {
     this.presence = 'away';
     this.standby.stopWatching();
-    // A page that is going away cancels its requests first, so its run may seem to have just failed.
-    if (this.runner.owesFreshResult) this.exchange.callForFreshRun();
-    // A page that holds a lock is not cached. Without the lock, other tabs take the run for lost.
-    this.runner.current?.end(lost());
-    this.runner.current?.releaseLock();
+    this.runner.abandon();
   }
 
   private async look(): Promise<void> {
-    if (this.runner.current) this.runner.current.checkLease();
-    else await this.contend();
+    const { member, runner } = this;
+    runner.current?.finish?.();
+    if (!runner.current) await this.contend();
+    // After the clock was set back, one look follows another until the record has been adjusted.
+    else if (member.now() < member.record.usedAt) await member.replica.change((record) => record);
     await this.replan();
   }
 
   /** Reads the record, and claims a run if one is due. */
   private async contend(): Promise<void> {
-    const { member, exchange, runner } = this;
+    const { member, ledger, runner } = this;
     const claimant = this.describe();
-    const { request, lease } = claimant;
+    const { request } = claimant;
     const isArriving = this.presence === 'arriving';
     const isLikely = decideClaim(member.record, member.record, member.now(), claimant).shouldRun;
-    const run = isLikely && this.presence === 'present' ? await runner.prepare(lease) : undefined;
+    const run = isLikely && this.presence === 'present' ? await runner.prepare() : undefined;
 
     let decision!: Decision;
     let claimed: RecordWithRun | undefined;
-    const isShared = await member.change((record, now, own, isAlone) => {
+    const isShared = await member.replica.change((record, now, own, isAlone) => {
       decision = decideClaim(isAlone ? undefined : record, own, now, claimant);
       const canRun = decision.shouldRun && run?.state === 'claiming' && member.isJoined;
       claimed = canRun ? beginRun(decision.record, now, claimant, run, isAlone) : undefined;
@@ -135,15 +135,18 @@ export class Series {
     if (!claimed) runner.drop();
     if (claimed || hasEndedRun) this.standby.goFirst();
     if (request) request.after ??= orderOf(record);
-    if (isRequestServed) exchange.markServed(request);
+    if (isRequestServed) ledger.markServed(request);
 
-    if (isArriving && isShared) exchange.openAccount(record, await this.standby.isAlive(record));
-    if (isArriving) exchange.catchUp(record);
+    if (isArriving && isShared) {
+      const isAlive = await this.standby.isAlive(record);
+      ledger.open({ at: this.joinedAt, order: orderOf(record), isAlive });
+    }
+    if (isArriving) ledger.catchUp(record);
     if (isArriving && this.presence === 'arriving') this.presence = 'present';
     if (hasEndedRun && record.run) {
-      await exchange.publish({ ...record, run: record.run }, failureOf(record.run));
+      await ledger.publish({ ...record, run: record.run }, failureOf(record.run));
     }
-    if (isShared) await exchange.review(record);
+    if (isShared) await ledger.review(record);
     if (run && claimed) {
       await runner.start({ run, before: record, record: claimed, request, isShared });
     } else if (shouldRun && this.presence === 'present') {
@@ -154,8 +157,8 @@ export class Series {
 
   private describe(): Claimant {
     const { joinedAt, pace, settings, runner, standby } = this;
-    const { request, heardOrder, staleOrder } = this.exchange;
-    const { freedRunner } = standby;
+    const { request, heardOrder, staleOrder } = this.ledger;
+    const { lostRunner } = standby;
     return {
       id: runner.id,
       joinedAt,
@@ -164,7 +167,7 @@ export class Series {
       lease: settings.lease,
       heardOrder,
       staleOrder,
-      freedRunner,
+      lostRunner,
     };
   }
 
@@ -179,32 +182,58 @@ export class Series {
     void this.member.queue(() => step().then(() => this.replan()));
   }
 
+  /** A ping is answered at once, even by a tab that has left but is still finishing its run. */
+  private receive(message: IntervalMessage): void {
+    const { member, runner } = this;
+    const { type, value } = message;
+    if (type === 'ping' && value === runner.current?.runner) member.post({ type: 'alive', value });
+    if (member.isJoined) this.inTurn(() => this.hear(message));
+  }
+
   private async hear(message: IntervalMessage): Promise<void> {
-    const { member, exchange } = this;
-    const { type, record } = message;
+    const { member, ledger } = this;
+    const { type, value, record } = message;
     const isEnd = type === 'result' || type === 'error';
-    if (type === 'ask') return exchange.answer();
-    if (type === 'fresh') return exchange.takeFreshCall(message);
-    if (!member.isValid(record) || !record.run) return isEnd ? this.hearOld(message) : undefined;
+    this.noteLife(message);
+    if (type === 'ask') return ledger.answer();
+    if (type === 'fresh') return ledger.takeFreshCall(message);
+    if (type === 'forget') return ledger.markStale();
+    if (!member.replica.isValid(record) || !record.run) {
+      return isEnd ? this.hearBare(message) : undefined;
+    }
     const withRun = { ...record, run: record.run };
-    if (type === 'answer') return exchange.takeAnswer(withRun, message);
-    // Either the message is late, or the record has been made again. Storage knows which.
-    if (record.run.order < exchange.heardOrder) return member.look();
+    if (type === 'answer') return ledger.takeAnswer(withRun, value);
+    // After the clock was set back, a lower order can belong to a record that has been made again.
+    const mayBeNew = record.run.order < ledger.knownOrder && ledger.knownOrder >= member.now();
+    if (mayBeNew && !this.runner.current) await this.contend();
+    if (record.run.order < ledger.heardOrder) return undefined;
     if (isEnd || type === 'started') this.adopt(withRun);
     if (!isEnd) return;
     this.standby.follow(message.period);
-    await exchange.take(withRun, fromMessage(message));
+    await ledger.take(withRun, fromMessage(message));
+  }
+
+  /** Learns from a message whether a running tab still exists, and whether locks can tell that. */
+  private noteLife(message: IntervalMessage): void {
+    const { type, value, record } = message;
+    const runner = record?.runner ?? value;
+    if (typeof runner !== 'string') return;
+    if (type === 'left') this.standby.noteLeft(runner);
+    if (provesLife(message)) this.standby.noteAlive(runner);
+    const isTakenForGone = record?.run?.outcome === 'lost' && runner.startsWith(this.runner.id);
+    // A tab answers a ping only while it holds its lock, so some tab cannot see that lock.
+    if (isTakenForGone || type === 'alive') this.tab.hasSplitLocks = true;
   }
 
   /** Takes a record from a message as this tab's copy, unless the copy is newer. */
   private adopt(record: RecordWithRun): void {
     const own = this.member.record;
     const isSameRun = record.run.order === orderOf(own) && latestRun(own)?.outcome === 'pending';
-    if (isSameRun || record.run.order > orderOf(own)) this.member.record = record;
+    if (isSameRun || record.run.order > orderOf(own)) this.member.replica.record = record;
   }
 
-  /** A tab of the previous release sends no record, and stores no wait. */
-  private async hearOld(message: IntervalMessage): Promise<void> {
+  /** A bare run comes with no record, and stores no wait. */
+  private async hearBare(message: IntervalMessage): Promise<void> {
     const outcome = fromMessage(message);
     this.standby.goFirst();
     if (outcome.ending === 'result') {
@@ -212,14 +241,14 @@ export class Series {
         this.pace = { ...this.pace, ownWait: this.settings.job.waitAfter(outcome.value) };
       });
     }
-    await this.exchange.takeOld(outcome);
+    await this.ledger.takeUnordered(outcome, true);
     this.member.look();
   }
 
   private async hearUnreadable(): Promise<void> {
     const { member } = this;
-    if (member.isJoined && (await member.change((record) => record))) {
-      await this.exchange.takeUnreadable(member.record);
+    if (member.isJoined && (await member.replica.change((record) => record))) {
+      await this.ledger.takeUnreadable(member.record);
     }
   }
 
@@ -238,15 +267,15 @@ export class Series {
   }
 
   private plan(): void {
-    const { member, exchange } = this;
+    const { member, ledger } = this;
     const run = this.runner.current;
     if (!member.isJoined || this.presence === 'away') return;
-    if (run?.state === 'working') member.lookAt(run.leaseEnd);
+    if (run?.state === 'working') member.lookAt(this.runner.leaseEnd);
     if (run) return;
     const { record } = member;
-    const requestAt = exchange.request ? requestDueAt(exchange.request, record) : Infinity;
+    const requestAt = ledger.request ? requestDueAt(ledger.request, record) : Infinity;
     const lookAt = this.standby.nextLook(record, dueAt(record, this.pace), requestAt);
     member.withdrawLook();
-    member.lookAt(Math.min(lookAt, exchange.debtDueAt));
+    member.lookAt(Math.min(lookAt, ledger.debtDueAt));
   }
 }

@@ -9,5 +9,5 @@ export interface Settings extends SharedOptions {
   readonly lease: number;
   readonly immediate: boolean;
   readonly retryDelay: ((failures: number) => number | undefined) | undefined;
-  readonly onResult: ((result: unknown) => void) | undefined;
+  readonly onResult: ((result: unknown) => unknown) | undefined;
 }

@@ -1,6 +1,9 @@
-import type { IntervalRecord } from '../format.js';
-import { isLeased, latestRun } from './record.js';
-import type { Locks, Platform } from '../page/platform.js';
+import type { IntervalRecord, RunRecord } from '../format.js';
+import type { Member } from '../membership/member.js';
+import { latestRun } from '../older-formats.js';
+import type { Locks } from '../page/platform.js';
+import type { Tab } from '../page/tab.js';
+import { isLeased } from './record.js';
 
 /** The grace grows with the period up to this many milliseconds. */
 const LONGEST_BASE = 500;
@@ -8,10 +11,16 @@ const LONGEST_BASE = 500;
 /** `first` claims a tick on time. A tab that is `standing by` expects another tab to do so. */
 type Role = { name: 'first' } | { name: 'standing by'; since: number };
 
-/** Another tab's run is `watched` until its lock is free, and then `freed`. */
-type Watch =
-  | { state: 'watched'; runner: string; controller: AbortController }
-  | { state: 'freed'; runner: string; at: number };
+/**
+ * The watch on another tab's run. A lock that this tab has seen held and then free proves that the
+ * other tab is gone. One that was free from the start may only be hidden, so that tab gets a ping.
+ */
+interface Watch {
+  readonly runner: string;
+  readonly controller?: AbortController;
+  /** When the lock was found to be free, and whether the run's tab is known to be gone. */
+  free?: { readonly at: number; readonly isGone: boolean };
+}
 
 /**
  * Decides when a tab that is not running next reads storage. The tab that ran last goes first. The
@@ -20,24 +29,39 @@ type Watch =
 export class Standby {
   private role: Role = { name: 'first' };
   private watch: Watch | undefined;
+  /** The latest run whose tab has given a sign of life. */
+  private livingRunner: string | undefined;
   /** Random, so that one tab takes over before the others look, and less than a period. */
   private readonly grace: number;
   private readonly locks: Locks | undefined;
 
   constructor(
-    platform: Platform | undefined,
+    private readonly tab: Tab,
+    private readonly member: Member<IntervalRecord>,
     private readonly period: number | undefined,
-    private readonly now: () => number,
     private readonly onFreed: () => void,
   ) {
+    const { platform } = tab;
     this.locks = platform?.locks;
     // A lone page has no other tab to wait for, and a test there expects exact times.
     const share = platform?.isOnlyTab ? 0 : 0.35 + 0.35 * Math.random();
     this.grace = Math.min(period ?? Infinity, LONGEST_BASE) * share;
   }
 
-  get freedRunner(): string | undefined {
-    return this.watch?.state === 'freed' ? this.watch.runner : undefined;
+  /** The watched run, if its tab is gone. */
+  get lostRunner(): string | undefined {
+    return this.lostAt() <= this.member.now() ? this.watch?.runner : undefined;
+  }
+
+  noteAlive(runner: string): void {
+    this.livingRunner = runner;
+  }
+
+  /** Takes the message that the page of a run has gone away. */
+  noteLeft(runner: string): void {
+    if (runner !== this.member.record.runner) return;
+    this.stopWatching();
+    this.watch = { runner, free: { at: this.member.now(), isGone: true } };
   }
 
   goFirst(): void {
@@ -47,30 +71,24 @@ export class Standby {
   /** Stands by for the tab that has just run, unless that tab's period is longer than this one's. */
   follow(theirPeriod = 0): void {
     const isSlower = theirPeriod > (this.period ?? Infinity);
-    this.role = isSlower ? { name: 'first' } : { name: 'standing by', since: this.now() };
+    this.role = isSlower ? { name: 'first' } : { name: 'standing by', since: this.member.now() };
   }
 
-  /** Finds out whether the record's run is in progress in a tab that still exists. */
+  /** Finds out whether the record's run is in progress, as far as its lease and its lock show. */
   async isAlive(record: IntervalRecord): Promise<boolean> {
     const run = latestRun(record);
-    if (!run || !isLeased(record, this.now())) return false;
-    if (!run.hasLock || !(await this.locks?.isFree(run.runner))) return true;
-    this.stopWatching();
-    this.watch = { state: 'freed', runner: run.runner, at: 0 };
-    return false;
+    if (!run || !isLeased(record, this.member.now())) return false;
+    return !run.hasLock || !(await this.locks?.isFree(run.runner));
   }
 
   /** Returns when to look, given when the next tick and this tab's request are due. */
   nextLook(record: IntervalRecord, tickDueAt: number, requestDueAt: number): number {
     const run = record.isRunning ? latestRun(record) : undefined;
-    const now = this.now();
+    const now = this.member.now();
     if (this.watch?.runner !== run?.runner) this.stopWatching();
-    if (run?.hasLock && this.locks) {
-      this.watch ??= this.startWatching(this.locks, run.runner);
-      // The lock can be free a moment before the run's result arrives.
-      const overAt = this.watch.state === 'freed' ? Math.min(this.watch.at, now) : record.leaseEnd;
-      return overAt + this.grace / 4;
-    }
+    if (run?.hasLock && this.locks) this.watch ??= this.startWatching(this.locks, run);
+    // The lock can be free a moment before the run's result arrives.
+    if (this.watch) return Math.min(this.lostAt(), record.leaseEnd) + this.grace / 4;
     // With no lock to watch, a look in each period makes up for a message that was missed.
     if (run || isLeased(record, now)) {
       return Math.min(record.leaseEnd, Math.max(tickDueAt, now + (this.period ?? LONGEST_BASE)));
@@ -82,16 +100,32 @@ export class Standby {
 
   /** A pending request for a lock would keep the page out of the back/forward cache. */
   stopWatching(): void {
-    if (this.watch?.state === 'watched') this.watch.controller.abort();
+    this.watch?.controller?.abort();
     this.watch = undefined;
   }
 
-  private startWatching(locks: Locks, runner: string): Watch {
+  /** Returns when the watched run counts as lost, unless its tab answers first. */
+  private lostAt(): number {
+    const { free, runner } = this.watch ?? {};
+    if (!free || (!free.isGone && runner === this.livingRunner)) return Infinity;
+    const now = this.member.now();
+    if (now < free.at) return now;
+    return free.isGone ? free.at : free.at + this.tab.answerTime;
+  }
+
+  private startWatching(locks: Locks, { runner }: RunRecord): Watch {
     const controller = new AbortController();
-    locks.whenFree(runner, controller.signal, () => {
-      this.watch = { state: 'freed', runner, at: this.now() };
+    const watch: Watch = { runner, controller };
+    const onFree = (isGone: boolean): void => {
+      watch.free = { at: this.member.now(), isGone };
+      if (!isGone) this.member.post({ type: 'ping', value: runner });
       this.onFreed();
+    };
+    void locks.isFree(runner).then((isFree) => {
+      if (controller.signal.aborted) return;
+      if (isFree) onFree(false);
+      else locks.whenFree(runner, controller.signal, () => onFree(true));
     });
-    return { state: 'watched', runner, controller };
+    return watch;
   }
 }

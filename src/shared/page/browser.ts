@@ -1,4 +1,5 @@
 import { hostWait } from '../../host/timers.js';
+import { postTask } from '../../tasks/post-task.js';
 import { createDatabase } from './database.js';
 import { DATABASE } from '../format.js';
 import type { Locks, Platform } from './platform.js';
@@ -24,6 +25,9 @@ function onResume(): void {
   for (const deliver of held) deliver();
 }
 
+/** How often a lock is checked, in milliseconds, while this page cannot wait for it. */
+const POLL_PERIOD = 500;
+
 const lockOf = (runner: string): string => `${DATABASE}:run:${runner}`;
 
 // A refused request is no fault to report, because the run's lease still ends by time.
@@ -40,16 +44,25 @@ const webLocks: Locks = {
 
   whenFree(runner, signal, onFree) {
     const request = new AbortController();
-    const cancel = (): void => request.abort();
     const onGranted = (): void => whenAwake(() => signal.aborted || onFree());
-    signal.addEventListener('abort', cancel);
-    // Firefox caches no page that waits for a lock, and decides that before `pagehide`. If the page
-    // stays after all, it still has the run's message, the other tabs and the lease to go by.
-    addEventListener('beforeunload', cancel);
+    const poll = (): void => {
+      if (signal.aborted) return;
+      void webLocks
+        .isFree(runner)
+        .then((isFree) => (isFree ? onGranted() : hostWait(poll, POLL_PERIOD)));
+    };
+    // Firefox caches no page that waits for a lock, and decides that before `pagehide`. The page
+    // may stay after all, as it does for a download, so it goes on by polling.
+    const onBeforeUnload = (): void => {
+      request.abort();
+      hostWait(poll, POLL_PERIOD);
+    };
+    signal.addEventListener('abort', () => request.abort());
+    addEventListener('beforeunload', onBeforeUnload);
     void navigator.locks
       .request(lockOf(runner), { mode: 'shared', signal: request.signal }, onGranted)
       .catch(() => undefined)
-      .then(() => removeEventListener('beforeunload', cancel));
+      .then(() => removeEventListener('beforeunload', onBeforeUnload));
   },
 
   // After a request with `ifAvailable` has been turned down, Firefox no longer caches the page.
@@ -64,6 +77,7 @@ const webLocks: Locks = {
 /** The real browser. */
 export const browser: Platform = {
   createDatabase,
+  afterEvent: (task) => postTask(() => whenAwake(task)),
 
   get locks() {
     return globalThis.navigator?.locks ? webLocks : undefined;

@@ -1,5 +1,13 @@
 import { DATABASE, isAbandoned, STORE } from '../format.js';
-import type { Database, KeyedEdit } from './platform.js';
+import type { Database, KeyedEdit, OnCleared } from './platform.js';
+
+/**
+ * An open transaction blocks every other tab, so a page undoes its own before it may stop running.
+ * That is at a freeze, and at the events whose handlers may open a dialog such as `confirm()`.
+ */
+const INTERRUPTIONS = 'freeze keydown keypress keyup pointerdown pointerup click change'.split(' ');
+/** After this many tries only a freeze interrupts, or a key that is held down could stop all storage. */
+const MOST_INTERRUPTIONS = 5;
 
 /** Opens the database. Without a version, this also opens one that a later release has upgraded. */
 function open(version?: number): Promise<IDBDatabase> {
@@ -33,6 +41,7 @@ function commit(
   edits: readonly KeyedEdit[],
   signal: AbortSignal,
   shouldSweep: boolean,
+  interruptions: readonly string[],
 ): Promise<boolean> {
   const transaction = connection.transaction(STORE, 'readwrite', { durability: 'relaxed' });
   const store = transaction.objectStore(STORE);
@@ -43,8 +52,7 @@ function commit(
       // The transaction has ended, or will end without this page.
     }
   };
-  // The transaction of a frozen page keeps its place in the queue, and would block every other tab.
-  addEventListener('freeze', undo, true);
+  for (const type of interruptions) addEventListener(type, undo, true);
   signal.addEventListener('abort', undo);
 
   return new Promise<boolean>((resolve, reject) => {
@@ -70,13 +78,13 @@ function commit(
     store.get('');
     transaction.commit?.();
   }).finally(() => {
-    removeEventListener('freeze', undo, true);
+    for (const type of interruptions) removeEventListener(type, undo, true);
     signal.removeEventListener('abort', undo);
   });
 }
 
 /** Creates a page's one IndexedDB connection, which is opened again whenever it has been lost. */
-export function createDatabase(onDeleted: () => void): Database {
+export function createDatabase(onCleared: OnCleared): Database {
   let connection: Promise<IDBDatabase> | undefined;
   let isSwept = false;
 
@@ -92,7 +100,12 @@ export function createDatabase(onDeleted: () => void): Database {
     const opened = await open();
     opened.onversionchange = ({ newVersion }) => {
       close();
-      if (newVersion === null) onDeleted();
+      if (newVersion === null) onCleared(true);
+    };
+    // This is how every browser reports `Clear-Site-Data`, and the user's clearing of site data.
+    opened.onclose = () => {
+      close();
+      onCleared(true);
     };
     return opened;
   }
@@ -100,15 +113,18 @@ export function createDatabase(onDeleted: () => void): Database {
   async function attempt(edits: readonly KeyedEdit[], signal: AbortSignal): Promise<void> {
     const shouldSweep = !isSwept && edits.length > 0;
     try {
-      while (!signal.aborted) {
+      for (let tries = 0; !signal.aborted; tries++) {
         connection ??= connect();
         const opened = await connection;
-        if (signal.aborted || (await commit(opened, edits, signal, shouldSweep))) break;
+        const types = tries < MOST_INTERRUPTIONS ? INTERRUPTIONS : ['freeze'];
+        if (signal.aborted || (await commit(opened, edits, signal, shouldSweep, types))) break;
       }
       isSwept ||= shouldSweep && !signal.aborted;
     } catch (error) {
       // After an abort, the connection is that of a later transaction.
-      if (!signal.aborted) close();
+      if (signal.aborted) return;
+      close();
+      onCleared(false);
       throw error;
     }
   }

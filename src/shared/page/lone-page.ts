@@ -38,6 +38,7 @@ function createLonePage(): Platform {
   return {
     locks: undefined,
     isOnlyTab: true,
+    afterEvent: (task) => task(),
     watchPage: () => nothing,
     // This storage cannot hang, so no timer needs to check on it.
     waitIfVisible: () => nothing,

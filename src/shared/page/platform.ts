@@ -1,7 +1,9 @@
 /** The browser features that shared timers use. Tests replace them with an imitated browser. */
 export interface Platform {
   /** Creates the page's access to the database. The first transaction opens the connection. */
-  createDatabase(onDeleted: () => void): Database;
+  createDatabase(onCleared: OnCleared): Database;
+  /** Calls `task` when the event that the page is handling has reached all its listeners. */
+  afterEvent(task: () => void): void;
   /** Opens the channel of one timer. Returns `undefined` if the browser refuses. */
   openChannel(key: string, events: ChannelEvents): Channel | undefined;
   /** This is `undefined` where there are no Web Locks, as on a page that is served over HTTP. */
@@ -19,6 +21,12 @@ export interface Platform {
    */
   waitIfVisible?(callback: () => void, delay: number): (() => void) | undefined;
 }
+
+/**
+ * Reports that the site's storage has been cleared. `isCertain` is false after a connection has
+ * failed, which can have other causes too.
+ */
+export type OnCleared = (isCertain: boolean) => void;
 
 /** A change to one record. It returns the new record, `null` to delete it, or `undefined` to keep it. */
 export type Edit = (stored: unknown) => object | null | undefined;
@@ -51,7 +59,10 @@ export interface Channel {
   close(): void;
 }
 
-/** One lock for each run, by which other tabs notice at once that the run's tab is gone. */
+/**
+ * One lock for each run, by which other tabs notice at once that the run's tab is gone. After the
+ * site's storage is cleared, Chromium hides the locks of earlier pages from later ones, and the reverse.
+ */
 export interface Locks {
   /** Holds the lock until `signal` aborts. Resolves with whether the browser granted it. */
   hold(runner: string, signal: AbortSignal): Promise<boolean>;

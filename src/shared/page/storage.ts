@@ -1,6 +1,6 @@
 import type { Service } from '../../service/service.js';
 import { Alarm } from '../../timers/alarms/alarm.js';
-import type { Database, Edit, Platform } from './platform.js';
+import type { Database, Edit, OnCleared, Platform } from './platform.js';
 
 /**
  * A transaction's time is counted in checks, this many milliseconds apart, and not read from a
@@ -18,6 +18,7 @@ const HUNG = 'IndexedDB does not answer';
 interface Update {
   readonly key: string;
   readonly edit: Edit;
+  readonly isRemoval: boolean;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
 }
@@ -32,8 +33,7 @@ interface Transaction {
 }
 
 export interface StorageEvents {
-  /** Another script has deleted the database. */
-  onDeleted(): void;
+  onCleared: OnCleared;
   /** Storage answers again after it hung. */
   onRecover(): void;
   /** No update is in progress or waiting. */
@@ -59,7 +59,7 @@ export class Storage {
     private readonly platform: Platform,
     private readonly events: StorageEvents,
   ) {
-    this.database = platform.createDatabase(events.onDeleted);
+    this.database = platform.createDatabase(events.onCleared);
     this.alarm = new Alarm(
       service,
       () => this.check(),
@@ -67,13 +67,16 @@ export class Storage {
     );
   }
 
-  /** Resolves when the edit is stored. Rejects if storage fails, and at once while it hangs. */
-  update(key: string, edit: Edit): Promise<void> {
+  /**
+   * Resolves when the edit is stored. Rejects if storage fails, and at once while it hangs. A removal
+   * shares no transaction with a write, so that it succeeds when storage is full.
+   */
+  update(key: string, edit: Edit, isRemoval: boolean): Promise<void> {
     return new Promise((resolve, reject) => {
       if (this.current?.purpose === 'probe') throw new Error(HUNG);
       if (!this.waiting.size) this.continueSoon();
       const updates = this.waiting.get(key) ?? [];
-      updates.push({ key, edit, resolve, reject });
+      updates.push({ key, edit, isRemoval, resolve, reject });
       this.waiting.set(key, updates);
     });
   }
@@ -107,17 +110,24 @@ export class Storage {
     this.database.close();
   }
 
+  /** A transaction begins in a task of its own, because the next listener of an event may block. */
   private continueSoon(): void {
-    void Promise.resolve().then(() => {
-      if (this.current || this.isSuspended) return;
+    const isReady = (): boolean => !this.current && !this.isSuspended;
+    const next = (): void => {
+      if (!isReady()) return;
       if (this.waiting.size) this.begin('update', this.takeBatch(), 0);
       else this.events.onIdle();
-    });
+    };
+    void Promise.resolve().then(() =>
+      this.waiting.size && isReady() ? this.platform.afterEvent(next) : next(),
+    );
   }
 
   /** A second update of a key must read what the first one wrote, so it waits for the next batch. */
   private takeBatch(): Update[] {
-    return [...this.waiting].map(([key, updates]) => {
+    const all = [...this.waiting];
+    const removals = all.filter(([, [first]]) => first?.isRemoval);
+    return (removals.length ? removals : all).map(([key, updates]) => {
       if (updates.length === 1) this.waiting.delete(key);
       return updates.shift() as Update;
     });

@@ -1,8 +1,10 @@
 import type { Service } from '../../service/service.js';
-import type { Channel, ChannelEvents, Platform } from './platform.js';
+import type { Channel, ChannelEvents, OnCleared, Platform } from './platform.js';
 import { Storage } from './storage.js';
 
 const MOST_NAMES = 2000;
+/** How many milliseconds a tab waits for another tab to answer a message. */
+const ANSWER_TIME = 250;
 /** How many milliseconds longer a message may take for each further name that a page has joined. */
 const SLACK_PER_NAME = 4;
 
@@ -14,7 +16,7 @@ export interface TabEvents extends ChannelEvents {
   onReturn(): void;
   /** Storage answers again after it hung. */
   onRecover(): void;
-  onDeleted(): void;
+  onCleared: OnCleared;
 }
 
 interface Connection {
@@ -27,6 +29,8 @@ interface Connection {
 export class Tab {
   /** This is `undefined` where there are no other tabs, as on a server. */
   readonly storage: Storage | undefined;
+  /** Whether this page has found that its Web Locks are not those of every other tab. */
+  hasSplitLocks = false;
   private visibility: 'shown' | 'away' = 'shown';
   /** How many times each key is joined. */
   private readonly joins = new Map<string, number>();
@@ -39,15 +43,15 @@ export class Tab {
   ) {
     if (!platform) return;
     this.storage = new Storage(service, platform, {
-      onDeleted: () => this.tellAll('onDeleted'),
-      onRecover: () => this.tellAll('onRecover'),
+      onCleared: (isCertain) => this.tellAll((events) => events.onCleared(isCertain)),
+      onRecover: () => this.tellAll((events) => events.onRecover()),
       onIdle: () => this.closeIfUnused(),
     });
   }
 
-  /** The extra milliseconds to wait for a message, which may be queued behind those of other names. */
-  get slack(): number {
-    return SLACK_PER_NAME * Math.max(this.joins.size - 1, 0);
+  /** How long to wait for an answer, which may be queued behind the messages of other names. */
+  get answerTime(): number {
+    return ANSWER_TIME + SLACK_PER_NAME * Math.max(this.joins.size - 1, 0);
   }
 
   get hasJoins(): boolean {
@@ -95,7 +99,7 @@ export class Tab {
   private readonly onHide = (): void => {
     this.visibility = 'away';
     this.storage?.suspend();
-    this.tellAll('onHide');
+    this.tellAll((events) => events.onHide());
     for (const connection of this.connections) {
       connection.channel?.close();
       connection.channel = undefined;
@@ -109,11 +113,11 @@ export class Tab {
       connection.channel = this.platform?.openChannel(connection.key, connection.events);
     }
     this.storage?.resume();
-    this.tellAll('onReturn');
+    this.tellAll((events) => events.onReturn());
   };
 
-  private tellAll(event: Exclude<keyof TabEvents, keyof ChannelEvents>): void {
-    for (const { events } of [...this.connections]) events[event]();
+  private tellAll(tell: (events: TabEvents) => void): void {
+    for (const { events } of [...this.connections]) tell(events);
   }
 
   private closeIfUnused(): void {
