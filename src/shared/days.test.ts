@@ -1,6 +1,7 @@
 // Plays seeded days on simulated tabs, with an app that has a login, an idle timeout and a poller.
 import { afterEach, expect, test, vi } from 'vitest';
-import { createBrowser, loadRelease, seededRandom } from '../../test/fixtures/tabs.js';
+import { seededRandom } from '../../test/fixtures/random.js';
+import { createBrowser, loadRelease } from '../../test/fixtures/tabs.js';
 import { joinIdleTimeout } from './deadline/idle-timeout.js';
 
 const release = await loadRelease('d0aa133');

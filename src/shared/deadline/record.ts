@@ -43,7 +43,7 @@ function applyMove(record: IdleRecord, move: Move & Call, now: number): IdleReco
     move.lastAt > movedAt || (move.lastAt === movedAt ? !move.isHeard : movedAt > now);
   if (record.isOver || move.firstAt >= date || !isLatest) return record;
   const from = Math.min(move.lastAt, now);
-  // Activity gives the same result whether it is stored before or after a change of the delay.
+  // Activity may be stored after a change of the delay that it came before, and must not undo that.
   const next =
     move.type === 'activity'
       ? Math.max(date, from + (record.delay ?? move.delay))

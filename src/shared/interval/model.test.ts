@@ -1,11 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import {
-  createBrowser,
-  loadRelease,
-  seededRandom,
-  START_DATE,
-} from '../../../test/fixtures/tabs.js';
+import { seededRandom } from '../../../test/fixtures/random.js';
+import { createBrowser, loadRelease, START_DATE } from '../../../test/fixtures/tabs.js';
 
 const PERIOD = 100;
 const LEASE = 250;
