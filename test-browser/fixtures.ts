@@ -17,6 +17,8 @@ export const routes = {
  setTimeout(() => history.back(), 1000);
 </script>`,
   ),
+  '/wipe': (_, response) => response.setHeader('clear-site-data', '"storage"').end(),
+  '/no-content': (_, response) => response.writeHead(204).end(),
   '/slow': (_, response) => setTimeout(() => response.end(), 300),
   '/bad/page.js': text('.html', '<!doctype html><title>Not a script</title>'),
   '/bad/empty.js': text('.js', ''),

@@ -28,6 +28,7 @@ test('real input counts as activity, and scrolling by a script does not', async 
 
   await page.locator('textarea').focus();
   expect(await counts(type)).toBe(true);
+  expect(await counts(() => page.keyboard.insertText('dictated'))).toBe(true);
   expect(await counts(() => page.touchscreen.tap(300, 300))).toBe(true);
   expect(await counts(() => page.mouse.move(400, 400))).toBe(true);
   expect(await counts(() => page.mouse.wheel(0, 300))).toBe(true);

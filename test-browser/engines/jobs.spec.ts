@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../../scripts/browsers/devtools.js';
 import { openTabs } from '../../scripts/browsers/tab.js';
 import { text } from '../../scripts/browsers/server.js';
-import { page } from '../fixtures.js';
+import { page, routes } from '../fixtures.js';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -34,7 +34,7 @@ test.describe.configure({ mode: 'serial' });
 test.beforeAll(async ({}, { project }) => {
   tabs = await openTabs(project.name, 2, {
     hidden: true,
-    routes: { '/time': time, '/away': logOutPage },
+    routes: { ...routes, '/time': time, '/away': logOutPage },
   });
   await Promise.all(tabs.map((tab) => tab.call(page('idle'), 'untilThrottled')));
 });
@@ -88,6 +88,32 @@ test.describe('idleTimeout', () => {
     await call(tabs[0], 'join', 'cached', HOUR, { isLogin: true });
     await call(tabs[0], 'leaveAndComeBack');
     await call(tabs[0], 'untilState', 'expired');
+  });
+
+  test('an expired page hears of its expiry again when it returns from the cache', async () => {
+    await call(tabs[0], 'join', 'back', 1000, { isLogin: true });
+    await call(tabs[0], 'untilState', 'expired');
+    await call(tabs[0], 'leaveAndComeBack');
+    await expect.poll(() => statesOf(tabs[0]), PATIENCE).toEqual(['expired', 'expired']);
+  });
+
+  test('Clear-Site-Data neither restarts the deadline nor undoes a logout', async () => {
+    const [a, b] = tabs;
+    await call(a, 'join', 'cleared', HOUR, { isLogin: true });
+    await sleep(1000);
+    await call(b, 'clearSiteData');
+    await b.reload();
+    await call(b, 'join', 'cleared', HOUR);
+    await sleep(300);
+    const [before, after] = await each('read');
+    expect(Math.abs(after.remaining - before.remaining)).toBeLessThan(700);
+    expect([before.states, before.errors]).toEqual([[], [expect.stringContaining('deleted')]]);
+
+    await call(b, 'clearSiteData');
+    await call(b, 'control', 'expire');
+    await Promise.all(tabs.map((tab) => tab.reload()));
+    await call(a, 'join', 'cleared', HOUR);
+    await call(a, 'untilState', 'expired');
   });
 
   test('a key after a sleep past the deadline revives nothing', async () => {

@@ -117,6 +117,31 @@ test("a page that waits for another tab's run still comes from the back/forward 
   await seenBy(other, 'results').not.toEqual([]);
 });
 
+test('a link that leaves the page in place does not end its watch on a running tab', async () => {
+  const [runner, other] = tabs;
+  await hangIn(runner, other, 'download', 60_000);
+  await call(other, 'followEmptyLink');
+  await call(runner, 'goSilently');
+  await runner.reload();
+  await seenBy(other, 'errors').toEqual([expect.stringMatching(/^LostRunError/)]);
+});
+
+test('pages from before and after Clear-Site-Data share each run', async () => {
+  const [earlier, later] = tabs;
+  await call(earlier, 'joinInterval', 'cleared', 2 * PERIOD, { work: 'waits' });
+  await seenBy(earlier, 'results').not.toEqual([]);
+  await call(later, 'clearSiteData');
+  await later.reload();
+  // Its period is shorter, so after a first run in either tab, the runs move to the later page.
+  await call(later, 'joinInterval', 'cleared', 1.5 * PERIOD, { work: 'waits' });
+  await seenBy(later, 'results').toHaveProperty('2');
+  await call(earlier, 'control', 'runNow', { fresh: true });
+  await seenBy(later, 'results').toHaveProperty('5');
+  const [before, after] = [await call(earlier, 'read'), await call(later, 'read')];
+  expect([before.errors, after.errors]).toEqual([[expect.stringContaining('deleted')], []]);
+  expect(before.results).toEqual(expect.arrayContaining(after.results.slice(0, 5)));
+});
+
 test('a result that other tabs cannot receive is an error in each', async () => {
   await each('joinInterval', 'module', NEVER, { work: 'compiles' });
   await settle(300);

@@ -5,7 +5,7 @@ import { watchTraffic } from '../../scripts/browsers/traffic.js';
 import { settle } from './busy-machine.js';
 import { onWorker, until, wait, whileThrottled } from './page.js';
 
-export { leaveAndComeBack, untilThrottled } from './page.js';
+export { clearSiteData, leaveAndComeBack, untilThrottled } from './page.js';
 
 const HOUR = 3_600_000;
 const seen = { states: [], times: [], seconds: [], errors: [] };
@@ -76,11 +76,13 @@ async function counts(action) {
 export const scenarios = {
   async 'each default event counts, also when its propagation is stopped'() {
     await joinAlone();
-    for (const type of 'keydown pointermove pointerdown wheel touchstart touchmove'.split(' ')) {
+    for (const type of 'keydown beforeinput pointermove pointerdown wheel touchstart touchmove'.split(
+      ' ',
+    )) {
       document.addEventListener(type, (event) => event.stopImmediatePropagation(), true);
       expect(await counts(() => press(document.body, type)), type).to.equal(true);
     }
-    for (const type of ['scroll', 'focus', 'visibilitychange'])
+    for (const type of ['scroll', 'input', 'focus', 'visibilitychange'])
       expect(await counts(() => press(document.body, type)), type).to.equal(false);
   },
 
@@ -160,6 +162,46 @@ export const scenarios = {
     await until(() => idle.remaining <= HOUR / 2);
     await idle.expire();
     await until(() => calls === 1);
+  },
+
+  async 'no transaction is open while a later listener handles the same click'() {
+    let open = 0;
+    IDBDatabase.prototype.transaction = new Proxy(IDBDatabase.prototype.transaction, {
+      apply(...call) {
+        const transaction = Reflect.apply(...call);
+        let isOpen = true;
+        const end = () => ((open -= isOpen), (isOpen = false));
+        transaction.addEventListener('complete', end);
+        transaction.abort = () => (IDBTransaction.prototype.abort.call(transaction), end());
+        open++;
+        return transaction;
+      },
+    });
+    await joinAlone();
+    await wait(100);
+    const seenOpen = [];
+    document.documentElement.style.height = '100%';
+    addEventListener('click', idle.restart, true);
+    for (const type of ['pointerdown', 'pointerup', 'click'])
+      document.addEventListener(type, () => seenOpen.push(open));
+    await fetch('/click');
+    await until(() => seenOpen.length === 3);
+    expect([seenOpen, seen.errors]).to.eql([[0, 0, 0], []]);
+  },
+
+  async 'with storage full, the page after a login does not find the old expiry'() {
+    const name = String(Math.random());
+    await join(name, HOUR, { isLogin: true });
+    await idle.expire();
+    idle.clear();
+    IDBObjectStore.prototype.put = () => {
+      throw new DOMException('Injected', 'QuotaExceededError');
+    };
+    await join(name, HOUR, { isLogin: true });
+    idle.clear();
+    join(name);
+    await until(() => seen.errors.length === 2);
+    expect([seen.states, idle.state]).to.eql([['expired'], 'active']);
   },
 
   async 'with storage refused, it works for this tab alone'() {

@@ -109,6 +109,9 @@ export function loadScript(src) {
   );
 }
 
+/** Makes a request whose answer has a `Clear-Site-Data` header, as a logout's often does. */
+export const clearSiteData = async () => void (await fetch('/wipe', { cache: 'no-store' }));
+
 /** Leaves for a page that comes Back. The call fails if this page was not in the cache. */
 export async function leaveAndComeBack() {
   // A navigation soon after the load would replace this page in the history.

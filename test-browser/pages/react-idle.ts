@@ -95,6 +95,32 @@ export const scenarios = {
     },
   ),
 
+  'useIdleTimeout takes a delay that arrives late and changes, and no change undoes an expiry':
+    inRealTime(async ({ mount }) => {
+      const name = newName();
+      const log = [];
+      const useIdle = ({ delay, ...options }) =>
+        useIdleTimeout(name, delay, { ...options, onChange: (state) => log.push(state) });
+      const app = await mount(useIdle, { delay: null });
+      await shows(app, 'active');
+      expect(app.shown()).to.eql({ state: 'active' });
+      await app.render({ delay: 1500 });
+      await until(() => app.shown().remaining === 1500);
+      await app.render({ delay: HOUR, warnBefore: 60_000 });
+      await wait(2000);
+      expect([app.shown(), log]).to.eql([{ state: 'active', remaining: HOUR }, []]);
+
+      await app.render({ delay: 200 });
+      await shows(app, 'expired');
+      const renders = app.results.length;
+      for (const props of [{ delay: HOUR }, { delay: null }, { delay: 5000, events: ['wheel'] }]) {
+        await app.render(props);
+        await wait(100);
+      }
+      const states = app.results.slice(renders).map(({ state }) => state);
+      expect([[...new Set(states)], log]).to.eql([['expired'], ['expired']]);
+    }),
+
   'an unmounted useIdleTimeout reports nothing, but its expire() still logs out': inRealTime(
     async ({ mount }) => {
       const name = newName();

@@ -2,7 +2,7 @@
 import * as current from 'wakeful-timers/shared';
 import { onWorker, whileThrottled } from './page.js';
 
-export { leaveAndComeBack, untilThrottled } from './page.js';
+export { clearSiteData, leaveAndComeBack, untilThrottled } from './page.js';
 
 const seen = { runs: [], results: [], errors: [], fired: [], opens: 0, transactions: 0 };
 const onError = (error) => seen.errors.push(`${error.name}: ${error.message}`);
@@ -25,12 +25,27 @@ export async function usePreviousRelease() {
   shared = await import(path);
 }
 
+/** Follows a link that leaves the page in place. */
+export async function followEmptyLink() {
+  location.href = '/no-content';
+  await (await onWorker()).sleep(700);
+}
+
+/** From now on this page says nothing when it goes, as after a crash or in an older version. */
+export function goSilently() {
+  BroadcastChannel.prototype.postMessage = () => {};
+}
+
 export function hideLocks() {
   Object.defineProperty(navigator, 'locks', { value: undefined });
 }
 
+/** Long enough for other tabs to look at the run's lock, and shorter than the tests' period. */
+const PERIOD_SHARE = 300;
+
 const WORK = {
   returns: () => seen.runs.at(-1),
+  waits: async () => (await onWorker()).sleep(PERIOD_SHARE).then(WORK.returns),
   hangs: () => new Promise(() => {}),
   // This can be cloned, but not into another tab.
   compiles: () => new WebAssembly.Module(new Uint8Array([0, 97, 115, 109, 1, 0, 0, 0])),
