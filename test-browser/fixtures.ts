@@ -18,6 +18,14 @@ export const routes = {
 </script>`,
   ),
   '/wipe': (_, response) => response.setHeader('clear-site-data', '"storage"').end(),
+  // A logout page, which goes back only if the database answers.
+  '/wiped': (_, response) =>
+    response.writeHead(200, { 'content-type': 'text/html', 'clear-site-data': '"storage"' })
+      .end(`<script>
+ setTimeout(() => {
+   indexedDB.open('wakeful-timers').onsuccess = ({ target }) => (target.result.close(), history.back());
+ }, 300);
+</script>`),
   '/no-content': (_, response) => response.writeHead(204).end(),
   '/slow': (_, response) => setTimeout(() => response.end(), 300),
   '/bad/page.js': text('.html', '<!doctype html><title>Not a script</title>'),

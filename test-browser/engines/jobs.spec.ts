@@ -116,6 +116,17 @@ test.describe('idleTimeout', () => {
     await call(a, 'untilState', 'expired');
   });
 
+  test('a page that is left for Clear-Site-Data does not block the database', async () => {
+    for (let round = 0; round < 3; round++) {
+      await call(tabs[0], 'join', 'left', HOUR, { isLogin: true });
+      // The page may come back from the cache or be loaded anew, but it has to come back.
+      const trip = call(tabs[0], 'leaveAndComeBack', '/wiped').catch(() => {});
+      const timer = sleep(15_000, 'blocked', { ref: false });
+      expect(await Promise.race([trip, timer])).not.toBe('blocked');
+      await tabs[0].reload();
+    }
+  });
+
   test('a key after a sleep past the deadline revives nothing', async () => {
     await each('join', 'sleep', 15 * MINUTE, { isLogin: true });
     await call(tabs[0], 'wakeAndPress', HOUR);

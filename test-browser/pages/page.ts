@@ -113,11 +113,11 @@ export function loadScript(src) {
 export const clearSiteData = async () => void (await fetch('/wipe', { cache: 'no-store' }));
 
 /** Leaves for a page that comes Back. The call fails if this page was not in the cache. */
-export async function leaveAndComeBack() {
+export async function leaveAndComeBack(path = '/away') {
   // A navigation soon after the load would replace this page in the history.
   await wait(500);
   await new Promise((resolve) => {
     addEventListener('pageshow', resolve, { once: true });
-    location.href = '/away';
+    location.href = path;
   });
 }

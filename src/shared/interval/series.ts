@@ -108,9 +108,9 @@ export class Series {
   private async look(): Promise<void> {
     const { member, runner } = this;
     runner.current?.finish?.();
-    if (!runner.current) await this.contend();
-    // After the clock was set back, one look follows another until the record has been adjusted.
-    else if (member.now() < member.record.usedAt) await member.replica.change((record) => record);
+    // During a run, this writes the record back to cleared storage, or adjusts it to a changed clock.
+    if (runner.current) await member.replica.change((record) => record);
+    else await this.contend();
     await this.replan();
   }
 
@@ -173,7 +173,7 @@ export class Series {
 
   private async afterRun(): Promise<void> {
     // The record had to stay while the run held its lease.
-    if (this.member.isForgotten) void this.forget();
+    if (this.member.replica.isRemoved) void this.forget();
     if (this.presence === 'arriving') this.member.look();
     await this.replan();
   }

@@ -50,7 +50,7 @@ export interface Rules<Kept> extends RecordRules<Kept> {
 /** One tab's part in one shared timer: its copy of the record, its channel and its queue of steps. */
 export class Member<Kept extends StoredRecord> {
   readonly replica: Replica<Kept>;
-  private membership: 'joined' | 'left' | 'forgotten' = 'joined';
+  isJoined = true;
   private readonly key: string;
   private readonly alarm: DateAlarm;
   private readonly channel: Channel | undefined;
@@ -100,14 +100,6 @@ export class Member<Kept extends StoredRecord> {
   /** This tab's copy of the record. */
   get record(): Kept {
     return this.replica.record;
-  }
-
-  get isJoined(): boolean {
-    return this.membership === 'joined';
-  }
-
-  get isForgotten(): boolean {
-    return this.membership === 'forgotten';
   }
 
   now(): number {
@@ -189,7 +181,7 @@ export class Member<Kept extends StoredRecord> {
 
   readonly clear = (): void => {
     if (!this.isJoined) return;
-    this.membership = 'left';
+    this.isJoined = false;
     this.alarm.cancel();
     this.tab.service.release(this.alarm.timer);
     this.tab.leave(this.key);
@@ -201,15 +193,14 @@ export class Member<Kept extends StoredRecord> {
   /** Leaves, and deletes the record. `keep` can return a record that has to stay in its place. */
   async forget(keep?: (record: Kept, now: number) => Kept | null): Promise<void> {
     // The other tabs hear of it even if this page navigates before the record is deleted.
-    if (!this.isForgotten) this.post({ type: 'forget' });
+    if (!this.replica.isRemoved) this.post({ type: 'forget' });
     this.replica.noteForgotten(true);
     const deleted = this.queue(() => this.replica.remove(keep));
     this.clear();
-    this.membership = 'forgotten';
     await deleted;
   }
 
-  /** Writes the record back at once, before a page that opens can start the timer again. */
+  /** Writes the record back at once, before a page that opens can start the timer anew. */
   private onCleared(isCertain: boolean): void {
     const isWanted = this.replica.noteCleared();
     if (!isCertain || !this.isJoined) return;

@@ -50,7 +50,7 @@ export class Replica<Kept extends StoredRecord> {
   /** What may have happened to the stored record since the latest change. */
   private loss: 'cleared' | 'forgotten' | undefined;
   /** Whether this tab has called `forget()`, and so must not store the record again. */
-  private isRemoved = false;
+  isRemoved = false;
   private wasStored = false;
   /** When the storage fault began that the user has been told about. */
   private failedAt: number | undefined;

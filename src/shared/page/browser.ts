@@ -25,8 +25,16 @@ function onResume(): void {
   for (const deliver of held) deliver();
 }
 
-/** How often a lock is checked, in milliseconds, while this page cannot wait for it. */
+/** How many milliseconds a page that may be leaving waits before it checks a lock or uses cleared storage. */
 const POLL_PERIOD = 500;
+
+/** A page that is still there this many milliseconds after `beforeunload` is taken to stay. */
+const LONGEST_NAVIGATION = 30_000;
+let beforeUnloadAt = 0;
+
+function noteBeforeUnload(): void {
+  beforeUnloadAt = Date.now();
+}
 
 const lockOf = (runner: string): string => `${DATABASE}:run:${runner}`;
 
@@ -76,8 +84,20 @@ const webLocks: Locks = {
 
 /** The real browser. */
 export const browser: Platform = {
-  createDatabase,
-  afterEvent: (task) => postTask(() => whenAwake(task)),
+  createDatabase: (onCleared) =>
+    createDatabase((isCertain) => {
+      // If a navigation has cleared storage, opening the database would keep this page out of the
+      // back/forward cache, and with it what the page knows of a logout.
+      const isLeaving = Math.abs(Date.now() - beforeUnloadAt) < LONGEST_NAVIGATION;
+      onCleared(isCertain && !isLeaving);
+      if (isCertain && isLeaving) hostWait(() => whenAwake(() => onCleared(true)), POLL_PERIOD);
+    }),
+
+  afterEvent(task) {
+    // The user's input bubbles, and the messages and requests that wake this package do not.
+    if (globalThis.event?.bubbles) postTask(() => whenAwake(task));
+    else task();
+  },
 
   get locks() {
     return globalThis.navigator?.locks ? webLocks : undefined;
@@ -98,11 +118,13 @@ export const browser: Platform = {
   },
 
   watchPage(onHide, onShow) {
+    addEventListener('beforeunload', noteBeforeUnload);
     addEventListener('pagehide', onHide);
     addEventListener('pageshow', onShow);
     addEventListener('freeze', onFreeze, true);
     addEventListener('resume', onResume, true);
     return () => {
+      removeEventListener('beforeunload', noteBeforeUnload);
       removeEventListener('pagehide', onHide);
       removeEventListener('pageshow', onShow);
       removeEventListener('freeze', onFreeze, true);

@@ -97,7 +97,13 @@ export function createDatabase(onCleared: OnCleared): Database {
   }
 
   async function connect(): Promise<IDBDatabase> {
-    const opened = await open();
+    const opening = open();
+    // A page that enters the back/forward cache while it creates the database blocks it for every
+    // tab. A page that holds a lock is unloaded instead.
+    globalThis.navigator?.locks
+      ?.request(`${DATABASE}:open`, { mode: 'shared' }, () => opening)
+      .catch(() => undefined);
+    const opened = await opening;
     opened.onversionchange = ({ newVersion }) => {
       close();
       if (newVersion === null) onCleared(true);

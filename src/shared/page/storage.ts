@@ -110,7 +110,7 @@ export class Storage {
     this.database.close();
   }
 
-  /** A transaction begins in a task of its own, because the next listener of an event may block. */
+  /** No transaction begins between two listeners of an event, because the second may block. */
   private continueSoon(): void {
     const isReady = (): boolean => !this.current && !this.isSuspended;
     const next = (): void => {
