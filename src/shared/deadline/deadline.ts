@@ -49,7 +49,7 @@ export class Deadline {
   ) {
     // The member can leave before its constructor returns, so `onLeave` must be safe without it.
     const onLeave = (): void => {
-      this.storeMove();
+      this.flush();
       rules.onLeave?.();
     };
     this.member = new Member<IdleRecord>(
@@ -113,9 +113,10 @@ export class Deadline {
     if (this.move) this.member.post({ type: 'move', value: this.move });
   }
 
-  /** Stores this tab's move now, because no look is going to. */
-  storeMove(): void {
-    if (this.move) void this.member.queue(() => this.store());
+  /** Stores the calls now, because no look is going to. */
+  flush(): void {
+    if (this.calls.length && !this.member.replica.isRemoved)
+      void this.member.queue(() => this.store());
   }
 
   /** Brings the stored record and the calls together. Resolves with whether storage worked. */

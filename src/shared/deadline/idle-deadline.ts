@@ -1,13 +1,16 @@
-import type { IdleRecord } from '../format.js';
+import { DAY, type IdleRecord } from '../format.js';
 import type { Member, SharedOptions } from '../membership/member.js';
 import { UNDECIDED } from '../older-formats.js';
 import type { Tab } from '../page/tab.js';
 import { Deadline, WRITE_PERIOD } from './deadline.js';
 import type { IdleSnapshot } from './idle-types.js';
-import { deadlineRules, UNKNOWN_DELAY, type Call, type Decision } from './record.js';
+import { deadlineRules, type Call, type Decision } from './record.js';
 
 /** The snapshot changes this often during the warning, and `onActivity` is called no more often. */
 const STEP = 1000;
+
+/** Stands in for the delay while the timeout is off, in a copy of the record that is never stored. */
+const NO_DELAY = 365 * DAY;
 
 const EXPIRED: IdleSnapshot = { state: 'expired', remaining: 0 };
 
@@ -52,7 +55,6 @@ export class IdleDeadline {
   private lastWriteAt = -Infinity;
   private lastReportAt = -Infinity;
   private isReportDue = false;
-  private hasReturnedExpired = false;
   /** The `endedAt` that the user knows about. It is `undefined` while no logout can have been missed. */
   private knownEnd: number | undefined;
 
@@ -64,15 +66,12 @@ export class IdleDeadline {
     options: SharedOptions,
   ) {
     this.earlierDecisions = decisionsOf.get(tab);
-    const delay = timing?.delay ?? UNKNOWN_DELAY;
     const rules = {
-      ...deadlineRules(delay, { ...UNDECIDED, delay }),
+      ...deadlineRules(timing?.delay ?? NO_DELAY, UNDECIDED),
       restoresOnReturn: true,
       look: () => this.look(),
       onPostponed: () => this.followPostponement(),
-      onReturn: () => {
-        this.hasReturnedExpired = this.shown === 'expired';
-      },
+      onReturn: () => this.repeatExpiry(),
       onLeave: events.onLeave,
     };
     this.deadline = new Deadline(tab, name, rules, options);
@@ -91,7 +90,7 @@ export class IdleDeadline {
       this.offActivity = undefined;
       deadline.add({ type: 'delay', at: member.now(), delay });
     }
-    if (before && !timing) deadline.storeMove();
+    if (before && !timing) deadline.flush();
     member.look();
   }
 
@@ -129,21 +128,25 @@ export class IdleDeadline {
 
   /** Returns the timing under the shared delay, which another tab may have changed. */
   private pace(): Timing & { writePeriod: number } {
-    const { delay: ownDelay = UNKNOWN_DELAY, warnBefore: ownWarning = 0 } = this.timing ?? {};
+    const { delay: ownDelay = NO_DELAY, warnBefore: ownWarning = 0 } = this.timing ?? {};
     const { delay = ownDelay } = this.member.record;
-    // A warning that took the whole delay would ignore all activity, so it keeps its share instead.
-    const warnBefore = ownWarning < delay ? ownWarning : (ownWarning * delay) / ownDelay;
+    // Activity is ignored during the warning, which must leave room for it under a shorter delay.
+    const warnBefore = Math.min(ownWarning, Math.max(ownWarning * (delay / ownDelay), delay / 2));
     return { delay, warnBefore, writePeriod: Math.min(WRITE_PERIOD, (delay - warnBefore) / 4) };
   }
 
   /** Only a record that is marked as over is expired, because another tab may still move its date. */
   private snapshot(): IdleSnapshot {
     const { date, isOver } = this.member.record;
-    const { delay, warnBefore } = this.pace();
+    const { warnBefore } = this.pace();
     const left = date - this.member.now();
     if (isOver) return EXPIRED;
-    if (!warnBefore || left > warnBefore) return { state: 'active', remaining: delay };
+    if (!warnBefore || left > warnBefore) return this.whileActive();
     return { state: 'warning', remaining: Math.max(1, Math.ceil(left / STEP)) * STEP };
+  }
+
+  private whileActive(): IdleSnapshot {
+    return { state: 'active', remaining: this.timing?.delay ?? Infinity };
   }
 
   /** Returns whether there is a warning that this tab's unstored calls would end. */
@@ -158,15 +161,20 @@ export class IdleDeadline {
     const { calls, waiting, move } = deadline;
     const decision = waiting.filter(isOwnDecision).pop();
     if (!this.timing && !decision) {
-      const whileOff: IdleSnapshot = { state: 'active', remaining: this.pace().delay };
-      return member.callUser(() => this.show(this.shown === 'expired' ? EXPIRED : whileOff));
+      return member.callUser(() =>
+        this.show(this.shown === 'expired' ? EXPIRED : this.whileActive()),
+      );
     }
     const isShared = await deadline.store();
+    // The login or the record comes from a tab that stores no delay.
+    if (this.timing && !member.record.delay && !member.record.isOver) {
+      deadline.add({ type: 'delay', at: member.now(), delay: this.timing.delay });
+      member.look();
+    }
     // Without storage, a message is all that keeps the other tabs from signing the user out.
     if (!isShared && move && waiting.includes(move)) deadline.handOver();
     if (decision?.type === 'restarted') {
       this.knownEnd = undefined;
-      this.hasReturnedExpired = false;
       // Full storage takes no login, but it can still drop the expiry that the next page would find.
       if (!isShared && !member.record.isOver) await member.replica.remove();
     }
@@ -181,7 +189,7 @@ export class IdleDeadline {
     });
   }
 
-  /** Tells the user of a logout that a login has followed, or of an expiry that Back has undone. */
+  /** Tells the user of a logout that this tab has slept through, even if a login has followed. */
   private showMissedEnd(isShared: boolean): void {
     const { member, joinedAt, knownEnd } = this;
     const { endedAt = 0 } = member.record;
@@ -189,7 +197,7 @@ export class IdleDeadline {
     const isSinceJoin = endedAt >= (joinedAt <= member.now() ? joinedAt : 1);
     const isMissed = knownEnd !== undefined && knownEnd !== endedAt && isSinceJoin;
     this.knownEnd = isShared ? endedAt : undefined;
-    if (isMissed || this.hasReturnedExpired) this.show(EXPIRED);
+    if (isMissed) this.show(EXPIRED);
   }
 
   private showAndPlan(): void {
@@ -204,9 +212,13 @@ export class IdleDeadline {
     this.show(snapshot);
   }
 
-  private show(snapshot: IdleSnapshot): void {
-    const isRepeat = this.hasReturnedExpired;
-    this.hasReturnedExpired = false;
+  /** The page shows the signed-out user's data again, so this does not wait for storage. */
+  private repeatExpiry(): void {
+    if (this.shown !== 'expired' || this.deadline.waiting.some(isOwnDecision)) return;
+    void this.member.callUser(() => this.show(EXPIRED, true));
+  }
+
+  private show(snapshot: IdleSnapshot, isRepeat = false): void {
     this.shown = snapshot.state;
     if (this.member.isJoined) this.events.onSnapshot(snapshot, isRepeat);
   }

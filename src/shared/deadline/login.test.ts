@@ -47,7 +47,7 @@ describe('cleared storage', () => {
     const warn = vi.spyOn(console, 'warn');
     open(DELAY, { onError: undefined });
     await advance(10);
-    await advance(10, browser.clearStorage());
+    await advance(200, browser.clearStorage());
     expect([browser.store.size, warn.mock.calls]).toEqual([1, []]);
   });
 
@@ -69,7 +69,7 @@ describe('cleared storage', () => {
     const [first] = [hold(DELAY), hold(DELAY)];
     await advance(20_000);
     await advance(10, void first.forget());
-    await advance(10, browser.clearStorage());
+    await advance(200, browser.clearStorage());
     const next = hold(DELAY);
     await advance(10);
     expect(next.remaining).toBe(DELAY - 10);
@@ -80,7 +80,7 @@ describe('cleared storage', () => {
     await advance(10);
     if (when === 'before') browser.clearStorage();
     await advance(10, void a.idle.expire());
-    if (when === 'after') await advance(10, browser.clearStorage());
+    if (when === 'after') await advance(200, browser.clearStorage());
     a.close();
     const b = open();
     await advance(10);
@@ -252,6 +252,32 @@ describe('a delay of null', () => {
     await advance(HOUR, login.change(600_000));
     expect([a.log, login.log]).toEqual([['expired@60000'], ['expired@680000']]);
   });
+});
+
+test('a login with no known delay lasts 15 minutes, or until a tab with a delay learns of it', async () => {
+  const a = open();
+  await advance(10);
+  a.freeze();
+  browser.clearStorage();
+  const login = open(null);
+  await advance(1000, void login.idle.restart());
+  expect(login.idle.remaining).toBe(15 * 60_000 - 1000);
+  await advance(HOUR, a.thaw());
+  expect(a.log).toEqual(['expired@61010']);
+});
+
+test('a handle that is cleared at once still changes the delay', async () => {
+  const a = open();
+  await advance(10_000);
+  await advance(HOUR, open(600_000).idle.clear());
+  expect(a.log).toEqual(['expired@600000']);
+});
+
+test('forget() with a move that is not stored lets no other tab store the deadline again', async () => {
+  const [first] = [1, 2].map(() => browser.openTab().timeout('hold', () => {}, DELAY));
+  for (let n = 0; n < 2; n++) await advance(10, first.reschedule());
+  await advance(1000, void first.forget());
+  expect(browser.store.size).toBe(0);
 });
 
 describe('onActivity', () => {

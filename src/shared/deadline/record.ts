@@ -1,10 +1,10 @@
 // Pure functions on the record of a deadline, which `sharedTimeout` and `idleTimeout` have in common.
-import { DAY, type IdleRecord } from '../format.js';
+import type { IdleRecord } from '../format.js';
 import { SET_BACK, type RecordRules } from '../membership/replica.js';
 import { decisionOrderOf, isOrderUnknown } from '../older-formats.js';
 
-/** Stands in for the delay of an idle timeout until a tab knows it. */
-export const UNKNOWN_DELAY = 30 * DAY;
+/** A login lasts this long if no tab knows the delay yet. */
+const PROVISIONAL_DELAY = 15 * 60_000;
 
 /**
  * A run of calls of `reschedule`, or of the user's activity: when the first and the last came, and
@@ -68,8 +68,9 @@ function applyDecision(record: IdleRecord, call: Decision & Call, now: number): 
   };
   const from = Math.min(at, now);
   if (isExpiry) return { ...decided, endedAt: at, date: Math.min(record.date, from), isOver: true };
-  const delay = record.delay ?? call.delay ?? UNKNOWN_DELAY;
-  return { ...decided, delay, movedAt: at, date: from + delay, isOver: false };
+  const delay = record.delay ?? call.delay;
+  const date = from + (delay ?? PROVISIONAL_DELAY);
+  return { ...decided, ...(delay && { delay }), movedAt: at, date, isOver: false };
 }
 
 /** A longer delay counts from the last activity, and a shorter one from the change at the latest. */
