@@ -91,15 +91,13 @@ test('an upload keeps the user signed in, and only until it ends', async ({ cont
 });
 
 test('three tabs that time out end the session with one request', async ({ context }) => {
-  use(
-    "Ending the server's session once",
-    `if (location.pathname === '/app') endSessionWhenIdle('7');`,
-  );
+  use("Ending the server's session once", "endSessionWhenIdle('7');");
   const pages = [];
   while (pages.length < 3) {
     pages.push(await open(context));
     await pages.at(-1).keyboard.press('a');
   }
   for (const page of pages) await page.waitForURL('**/login');
+  await pages[0].waitForTimeout(1000);
   expect([timesOf('/api/logout').length, timesOf('/login').length]).toEqual([1, 3]);
 });
