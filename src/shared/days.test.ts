@@ -29,6 +29,8 @@ async function playDay(seed, { hasOldTab }) {
 
   // What the user and the server know. Times are on the monotonic clock.
   let delay = pick(DELAYS);
+  /** The latest delay that a tab of this version was given. A tab of the release stores none. */
+  let sharedDelay = delay;
   let isLoggedOut = false;
   /** Until then, the user has done enough to stay signed in. */
   let safeUntil = 0;
@@ -51,7 +53,10 @@ async function playDay(seed, { hasOldTab }) {
       ? { handle: page.idle('session', delay, options) }
       : joinIdleTimeout(page.shared, page.window, 'session', delay, options);
     Object.assign(page, { idle: joined.handle, delay, results: [] });
-    if (!isOld) page.setDelay = (next) => joined.adjust(next, options);
+    if (!isOld) {
+      sharedDelay = delay;
+      page.setDelay = (next) => joined.adjust((sharedDelay = next), options);
+    }
     page.poll = () => {
       const since = forgotten;
       const work = () => {
@@ -78,7 +83,8 @@ async function playDay(seed, { hasOldTab }) {
     cached: [],
   }));
   const awake = () => tabs.filter(({ page }) => !page.isFrozen());
-  const noteActivity = (page) => (safeUntil = clock.now() + Math.min(delay, page.delay) - SLACK);
+  const noteActivity = (page) =>
+    (safeUntil = clock.now() + Math.min(delay, sharedDelay, page.delay) - SLACK);
 
   async function wake(page, how) {
     page.isWaking = true;
