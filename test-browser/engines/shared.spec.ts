@@ -160,6 +160,8 @@ test('1,000 names run once each, over one connection in each tab', async () => {
   expect(seen.flatMap(({ errors }) => errors)).toEqual([]);
   expect(seen.flatMap(({ runs }) => runs)).toHaveLength(1000);
   expect(Math.max(...seen.map(({ opens }) => opens))).toBeLessThanOrEqual(2);
+  // A query lists every lock, so one query for each name would cost a million entries.
+  expect(Math.max(...seen.map(({ mostQueries }) => mostQueries))).toBeLessThanOrEqual(1);
 });
 
 test('tabs of the previous release share each tick and each deadline, in both directions', async () => {

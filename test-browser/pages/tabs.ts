@@ -19,6 +19,17 @@ for (const [owner, method, count] of [
   });
 }
 
+/** Counts how many queries of Web Locks this page has open at once, at most. */
+function countQueries() {
+  const query = navigator.locks.query.bind(navigator.locks);
+  let open = 0;
+  seen.mostQueries = 0;
+  navigator.locks.query = () => {
+    seen.mostQueries = Math.max(seen.mostQueries, ++open);
+    return query().finally(() => open--);
+  };
+}
+
 /** From now on, this page joins with the build of the previous release. */
 export async function usePreviousRelease() {
   const path = '/.cache/released/272a0c0/index.js';
@@ -58,6 +69,7 @@ export function joinInterval(name, period, { work = 'returns', ...options } = {}
 
 /** Joins many names. Each run notes and returns its name's index. */
 export function joinMany(count, period) {
+  countQueries();
   for (let index = 0; index < count; index++) {
     const work = () => (seen.runs.push(index), index);
     shared.sharedInterval(`many ${index}`, work, period, { immediate: true, onError, onResult });

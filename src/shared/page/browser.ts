@@ -38,6 +38,24 @@ function noteBeforeUnload(): void {
 
 const lockOf = (runner: string): string => `${DATABASE}:run:${runner}`;
 
+let latestQuery: Promise<unknown> = Promise.resolve();
+let nextQuery: Promise<ReadonlySet<string | undefined>> | undefined;
+
+/**
+ * Resolves with the names of the locks that are held at some moment after the call. A query lists
+ * every lock, so all the calls that are made during one query share the next.
+ */
+function heldLocks(): Promise<ReadonlySet<string | undefined>> {
+  if (nextQuery) return nextQuery;
+  nextQuery = latestQuery.then(async () => {
+    nextQuery = undefined;
+    const { held = [] } = await navigator.locks.query();
+    return new Set(held.map(({ name }) => name));
+  });
+  latestQuery = nextQuery.catch(() => undefined);
+  return nextQuery;
+}
+
 // A refused request is no fault to report, because the run's lease still ends by time.
 const webLocks: Locks = {
   hold: (runner, signal) =>
@@ -75,9 +93,8 @@ const webLocks: Locks = {
 
   // After a request with `ifAvailable` has been turned down, Firefox no longer caches the page.
   isFree: (runner) =>
-    navigator.locks
-      .query()
-      .then(({ held = [] }) => !held.some(({ name }) => name === lockOf(runner)))
+    heldLocks()
+      .then((held) => !held.has(lockOf(runner)))
       .catch(() => false)
       .then((isFree) => new Promise((resolve) => whenAwake(() => resolve(isFree)))),
 };
