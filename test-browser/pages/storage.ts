@@ -41,16 +41,17 @@ function joinTwice(work = () => 'token', lease = undefined) {
   const name = String(Math.random());
   const seen = { runs: 0, results: [0, 0], errors: [] };
   // A stall of a whole period can cost a handle one outcome, as docs/shared.md says. On a busy
-  // machine that happens now and then, so only a third such error counts.
-  let missed = 0;
-  function onError({ message }) {
-    if (!message.includes('could not receive') || ++missed > 2) seen.errors.push(message);
+  // machine that happens now and then, so such an error counts only if no outcome is missing for it.
+  const missed = [0, 0];
+  function onError(index, { message }) {
+    const isGap = message.includes('could not receive');
+    if (!isGap || ++missed[index] > seen.runs - seen.results[index]) seen.errors.push(message);
   }
   const handles = [0, 1].map((index) =>
     sharedInterval(name, () => (seen.runs++, work()), 100, {
       lease,
       onResult: () => seen.results[index]++,
-      onError,
+      onError: (error) => onError(index, error),
     }),
   );
   /** Waits for ten runs, and tells whether both heard nearly all of them. */
