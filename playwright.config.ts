@@ -4,6 +4,9 @@ import { availableEngines, findBrowser } from './scripts/browsers/find.js';
 // Each of the runner's workers reads this file again.
 const engines = availableEngines({ quietly: 'TEST_WORKER_INDEX' in process.env });
 
+/** The tests that install and build, and measure no time. `test:e2e` runs two of these files at once. */
+const UNTIMED = 'package/{distribution,entries,install,pnpm}.spec.ts';
+
 export default defineConfig({
   testDir: 'test-browser',
   outputDir: '.cache/test-results',
@@ -18,6 +21,7 @@ export default defineConfig({
   use: { launchOptions: { executablePath: findBrowser('chromium') } },
   projects: [
     ...engines.map((name) => ({ name, testMatch: ['engines/*.spec.ts', `${name}/*.spec.ts`] })),
-    { name: 'package', testMatch: 'package/*.spec.ts', timeout: 600_000 },
+    { name: 'package', testMatch: 'package/*.spec.ts', testIgnore: UNTIMED, timeout: 600_000 },
+    { name: 'untimed', testMatch: UNTIMED, timeout: 600_000 },
   ],
 });
