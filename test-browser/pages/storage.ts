@@ -84,6 +84,15 @@ function breakMethod(owner, name, error) {
   return () => (owner[name] = native);
 }
 
+/** Returns a list that gets the time of each later opening of a database. */
+function watchOpens() {
+  const times = [];
+  IDBFactory.prototype.open = new Proxy(IDBFactory.prototype.open, {
+    apply: (...call) => (times.push(performance.now()), Reflect.apply(...call)),
+  });
+  return times;
+}
+
 export const scenarios = {
   // If it fills during a run, the end of that run is not stored, and the other waits out the lease.
   'shared timers go on when storage is full': () =>
@@ -205,6 +214,43 @@ export const scenarios = {
     }
     await wait(100);
     expect(results).to.eql(['own', 'own']);
+  },
+
+  // A cached page's transaction would block every tab. Real navigations seldom hit this moment.
+  async 'a page that is left in a transaction undoes it, and makes it again when it is back'() {
+    const { seen, isSharing } = joinTwice();
+    await isSharing();
+    const { get } = IDBObjectStore.prototype;
+    const request = await new Promise((resolve) => {
+      IDBObjectStore.prototype.get = function (key) {
+        IDBObjectStore.prototype.get = get;
+        queueMicrotask(() => dispatchEvent(new Event('pagehide')));
+        const made = get.call(this, key);
+        resolve(made);
+        return made;
+      };
+    });
+    let isComplete = false;
+    request.transaction.addEventListener('complete', () => (isComplete = true));
+    const opens = watchOpens();
+    await wait(300);
+    expect([isComplete, opens]).to.eql([false, []]);
+    dispatchEvent(new Event('pageshow'));
+    await until(isSharing);
+    expect(seen.errors.filter((message) => !message.includes('closed or reloaded'))).to.eql([]);
+  },
+
+  async 'a page that may be leaving waits before a run opens a cleared database'() {
+    const { handles, isSharing } = joinTwice();
+    await isSharing();
+    dispatchEvent(new Event('beforeunload'));
+    const start = performance.now();
+    const opens = watchOpens();
+    await settled(indexedDB.deleteDatabase('wakeful-timers'));
+    handles[0].runNow({ fresh: true });
+    await until(() => opens.length);
+    expect(opens[0] - start).to.be.above(450);
+    await until(isSharing);
   },
 
   async 'a page that is left in its own run comes from the cache, and gives that run up'() {

@@ -2,10 +2,10 @@ import { hostWait } from '../../host/timers.js';
 import { postTask } from '../../tasks/post-task.js';
 import { createDatabase } from './database.js';
 import { DATABASE } from '../format.js';
-import type { Locks, Platform } from './platform.js';
+import type { Locks, OnCleared, Platform } from './platform.js';
 
 /**
- * The messages and locks that have arrived while the page is frozen. Chromium still delivers them,
+ * The messages and locks that have arrived while the page is frozen or cached. Chromium still delivers them,
  * but stops IndexedDB's events, so a transaction that one of them began would block every other tab.
  */
 let heldMessages: (() => void)[] | undefined;
@@ -101,14 +101,20 @@ const webLocks: Locks = {
 
 /** The real browser. */
 export const browser: Platform = {
-  createDatabase: (onCleared) =>
-    createDatabase((isCertain) => {
-      // If a navigation has cleared storage, opening the database would keep this page out of the
-      // back/forward cache, and with it what the page knows of a logout.
+  createDatabase(onCleared) {
+    let pause: Promise<void> | undefined;
+    // If a navigation has cleared storage, opening the database now could block it for every tab,
+    // or keep this page out of the back/forward cache, and with it what the page knows of a logout.
+    const onLost: OnCleared = (isCertain) => {
       const isLeaving = Math.abs(Date.now() - beforeUnloadAt) < LONGEST_NAVIGATION;
-      onCleared(isCertain && !isLeaving);
-      if (isCertain && isLeaving) hostWait(() => whenAwake(() => onCleared(true)), POLL_PERIOD);
-    }),
+      if (isLeaving) pause = new Promise((resolve) => hostWait(resolve, POLL_PERIOD));
+      onCleared(isCertain);
+    };
+    return createDatabase(onLost, async () => {
+      await pause;
+      await new Promise<void>(whenAwake);
+    });
+  },
 
   afterEvent(task) {
     // The user's input bubbles, and the messages and requests that wake this package do not.
@@ -135,17 +141,26 @@ export const browser: Platform = {
   },
 
   watchPage(onHide, onShow) {
-    addEventListener('beforeunload', noteBeforeUnload);
-    addEventListener('pagehide', onHide);
-    addEventListener('pageshow', onShow);
-    addEventListener('freeze', onFreeze, true);
-    addEventListener('resume', onResume, true);
+    const listeners = Object.entries({
+      beforeunload: noteBeforeUnload,
+      pagehide() {
+        onFreeze();
+        onHide();
+      },
+      pageshow() {
+        beforeUnloadAt = 0;
+        onShow();
+        onResume();
+      },
+      freeze: onFreeze,
+      resume: onResume,
+    });
+    // `freeze` and `resume` do not bubble. The others must come after the app's own listeners so far.
+    const isCaptured = (type: string): boolean => type === 'freeze' || type === 'resume';
+    for (const [type, listener] of listeners) addEventListener(type, listener, isCaptured(type));
     return () => {
-      removeEventListener('beforeunload', noteBeforeUnload);
-      removeEventListener('pagehide', onHide);
-      removeEventListener('pageshow', onShow);
-      removeEventListener('freeze', onFreeze, true);
-      removeEventListener('resume', onResume, true);
+      for (const [type, listener] of listeners)
+        removeEventListener(type, listener, isCaptured(type));
       heldMessages = undefined;
     };
   },

@@ -1,12 +1,14 @@
+import { postTask } from '../../tasks/post-task.js';
 import { DATABASE, isAbandoned, STORE } from '../format.js';
 import type { Database, KeyedEdit, OnCleared } from './platform.js';
 
 /**
  * An open transaction blocks every other tab, so a page undoes its own before it may stop running.
- * That is at a freeze, and at the events whose handlers may open a dialog such as `confirm()`.
+ * That is when it is frozen or cached, and at the events whose handlers may open a dialog.
  */
-const INTERRUPTIONS = 'freeze keydown keypress keyup pointerdown pointerup click change'.split(' ');
-/** After this many tries only a freeze interrupts, or a key that is held down could stop all storage. */
+const STOPS = ['freeze', 'pagehide'];
+const INPUTS = 'keydown keypress keyup pointerdown pointerup click change'.split(' ');
+/** After this many tries input no longer interrupts, or a key that is held down could stop all storage. */
 const MOST_INTERRUPTIONS = 5;
 
 /** Opens the database. Without a version, this also opens one that a later release has upgraded. */
@@ -45,19 +47,22 @@ function commit(
 ): Promise<boolean> {
   const transaction = connection.transaction(STORE, 'readwrite', { durability: 'relaxed' });
   const store = transaction.objectStore(STORE);
-  const undo = (): void => {
-    try {
-      transaction.abort();
-    } catch {
-      // The transaction has ended, or will end without this page.
-    }
-  };
-  for (const type of interruptions) addEventListener(type, undo, true);
-  signal.addEventListener('abort', undo);
+  let undo!: () => void;
 
   return new Promise<boolean>((resolve, reject) => {
+    undo = (): void => {
+      try {
+        transaction.abort();
+        // WebKit sends no `abort` event if the connection is closed next, as it is at `pagehide`.
+        postTask(() => resolve(false));
+      } catch {
+        // The transaction has ended, or will end without this page.
+      }
+    };
+    for (const type of interruptions) addEventListener(type, undo, true);
+    signal.addEventListener('abort', undo);
     transaction.oncomplete = () => resolve(true);
-    // Only `abort()` leaves no error. After a freeze, this event comes when the page resumes.
+    // Only `abort()` leaves no error.
     transaction.onabort = () => (transaction.error ? reject(transaction.error) : resolve(false));
     for (const [index, { key, edit }] of edits.entries()) {
       const request = store.get(key);
@@ -66,7 +71,10 @@ function commit(
           const next = edit(request.result);
           if (next) store.put(next, key);
           if (next === null) store.delete(key);
-          if (shouldSweep && index === edits.length - 1) sweep(store);
+          if (index < edits.length - 1) return;
+          // A transaction that is committed in advance ends without this page, even if it is left.
+          if (shouldSweep) sweep(store);
+          else transaction.commit?.();
         } catch (error) {
           reject(error);
           undo();
@@ -83,8 +91,11 @@ function commit(
   });
 }
 
-/** Creates a page's one IndexedDB connection, which is opened again whenever it has been lost. */
-export function createDatabase(onCleared: OnCleared): Database {
+/**
+ * Creates a page's one IndexedDB connection, which is opened again whenever it has been lost.
+ * Each transaction first waits for `untilReady`, which holds it back while the page is being left.
+ */
+export function createDatabase(onCleared: OnCleared, untilReady: () => Promise<void>): Database {
   let connection: Promise<IDBDatabase> | undefined;
   let isSwept = false;
 
@@ -99,7 +110,7 @@ export function createDatabase(onCleared: OnCleared): Database {
   async function connect(): Promise<IDBDatabase> {
     const opening = open();
     // A page that enters the back/forward cache while it creates the database blocks it for every
-    // tab. A page that holds a lock is unloaded instead.
+    // tab. A page that holds a lock is nearly always unloaded instead.
     globalThis.navigator?.locks
       ?.request(`${DATABASE}:open`, { mode: 'shared' }, () => opening)
       .catch(() => undefined);
@@ -120,9 +131,11 @@ export function createDatabase(onCleared: OnCleared): Database {
     const shouldSweep = !isSwept && edits.length > 0;
     try {
       for (let tries = 0; !signal.aborted; tries++) {
+        await untilReady();
+        if (signal.aborted) break;
         connection ??= connect();
         const opened = await connection;
-        const types = tries < MOST_INTERRUPTIONS ? INTERRUPTIONS : ['freeze'];
+        const types = tries < MOST_INTERRUPTIONS ? [...STOPS, ...INPUTS] : STOPS;
         if (signal.aborted || (await commit(opened, edits, signal, shouldSweep, types))) break;
       }
       isSwept ||= shouldSweep && !signal.aborted;

@@ -23,8 +23,8 @@ export interface Platform {
 }
 
 /**
- * Reports that the site's storage has been cleared. `isCertain` is false if it is too early to
- * act on that, or if a connection has merely failed, which can have other causes too.
+ * Reports that the site's storage has been cleared. `isCertain` is false if a connection has merely
+ * failed, which can have other causes too.
  */
 export type OnCleared = (isCertain: boolean) => void;
 
