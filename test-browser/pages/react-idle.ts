@@ -121,6 +121,27 @@ export const scenarios = {
       expect([[...new Set(states)], log]).to.eql([['expired'], ['expired']]);
     }),
 
+  'activity while the delay was null counts for a child that mounts with the next delay':
+    inRealTime(async ({ mount }) => {
+      const name = newName();
+      function Child({ delay }) {
+        useIdleTimeout(name, delay);
+      }
+      const app = await mount(({ delay }) => useIdleTimeout(name, delay), { delay: 2000 });
+      await shows(app, 'active');
+      await app.call('restart');
+      await app.render({ delay: null });
+      await until(() => app.shown().remaining === undefined);
+      await wait(100);
+      await app.call('extend');
+      await wait(2100);
+      await app.call('extend');
+      await app.render({ delay: HOUR, children: () => createElement(Child, { delay: HOUR }) });
+      await until(() => app.shown().remaining !== undefined);
+      await wait(300);
+      expect(app.shown()).to.eql({ state: 'active', remaining: HOUR });
+    }),
+
   'an unmounted useIdleTimeout reports nothing, but its expire() still logs out': inRealTime(
     async ({ mount }) => {
       const name = newName();

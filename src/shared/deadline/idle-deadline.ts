@@ -33,6 +33,12 @@ export interface IdleEvents {
  */
 const decisionsOf = new WeakMap<Tab, Promise<void>>();
 
+/** When the user was first and last active while a timeout was off, by its name. */
+type OffActivity = Map<string, { readonly firstAt: number; readonly lastAt: number }>;
+
+/** Such activity counts as soon as any handle of the page has a delay, before that can expire. */
+const offActivityOf = new WeakMap<Tab, OffActivity>();
+
 const isOwnDecision = (call: Call): boolean => 'order' in call && !call.isHeard;
 
 /**
@@ -49,8 +55,7 @@ export class IdleDeadline {
   private readonly joinedAt: number;
   /** This is `undefined` while the timeout is off. The tab then stores only its own decisions. */
   private timing: Timing | undefined;
-  /** When the user was first and last active while the timeout was off. It counts once that is on. */
-  private offActivity: { firstAt: number; lastAt: number } | undefined;
+  private readonly offActivity: OffActivity;
   private shown: IdleSnapshot['state'] = 'active';
   private lastWriteAt = -Infinity;
   private lastReportAt = -Infinity;
@@ -60,12 +65,14 @@ export class IdleDeadline {
 
   constructor(
     private readonly tab: Tab,
-    name: string,
+    private readonly name: string,
     timing: Timing | undefined,
     private readonly events: IdleEvents,
     options: SharedOptions,
   ) {
     this.earlierDecisions = decisionsOf.get(tab);
+    this.offActivity = offActivityOf.get(tab) ?? new Map();
+    offActivityOf.set(tab, this.offActivity);
     const rules = {
       ...deadlineRules(timing?.delay ?? NO_DELAY, UNDECIDED),
       restoresOnReturn: true,
@@ -82,12 +89,13 @@ export class IdleDeadline {
 
   /** A new delay applies to all tabs. Changing it is not activity. */
   setTiming(timing: Timing | undefined): void {
-    const { deadline, member, offActivity, timing: before } = this;
+    const { deadline, member, name, timing: before } = this;
     this.timing = timing;
     if (timing && timing.delay !== before?.delay) {
       const { delay } = timing;
-      if (offActivity) deadline.add({ type: 'activity', ...offActivity, delay });
-      this.offActivity = undefined;
+      const activity = this.offActivity.get(name);
+      if (activity) deadline.add({ type: 'activity', ...activity, delay });
+      this.offActivity.delete(name);
       deadline.add({ type: 'delay', at: member.now(), delay });
     }
     if (before && !timing) deadline.flush();
@@ -100,7 +108,8 @@ export class IdleDeadline {
     if (!member.isJoined) return;
     const now = member.now();
     if (!this.timing) {
-      this.offActivity = { firstAt: this.offActivity?.firstAt ?? now, lastAt: now };
+      const firstAt = this.offActivity.get(this.name)?.firstAt ?? now;
+      this.offActivity.set(this.name, { firstAt, lastAt: now });
       return;
     }
     const { delay, warnBefore, writePeriod } = this.pace();
