@@ -4,7 +4,7 @@ import { UNDECIDED } from '../older-formats.js';
 import type { Tab } from '../page/tab.js';
 import { Deadline, WRITE_PERIOD } from './deadline.js';
 import type { IdleSnapshot } from './idle-types.js';
-import { deadlineRules, type Call, type Decision } from './record.js';
+import { deadlineRules, type Call, type Decision, type Move } from './record.js';
 
 /** The snapshot changes this often during the warning, and `onActivity` is called no more often. */
 const STEP = 1000;
@@ -33,11 +33,11 @@ export interface IdleEvents {
  */
 const decisionsOf = new WeakMap<Tab, Promise<void>>();
 
-/** When the user was first and last active while a timeout was off, by its name. */
-type OffActivity = Map<string, { readonly firstAt: number; readonly lastAt: number }>;
-
-/** Such activity counts as soon as any handle of the page has a delay, before that can expire. */
-const offActivityOf = new WeakMap<Tab, OffActivity>();
+/**
+ * Each page's latest activity while a timeout was off, by name. Every handle that gets a delay stores
+ * it, because any of them may be the first to read the deadline. Storing it twice changes nothing.
+ */
+const offActivityOf = new WeakMap<Tab, Map<string, Pick<Move, 'firstAt' | 'lastAt'>>>();
 
 const isOwnDecision = (call: Call): boolean => 'order' in call && !call.isHeard;
 
@@ -55,7 +55,8 @@ export class IdleDeadline {
   private readonly joinedAt: number;
   /** This is `undefined` while the timeout is off. The tab then stores only its own decisions. */
   private timing: Timing | undefined;
-  private readonly offActivity: OffActivity;
+  /** When the user was first active since the timeout was turned off. */
+  private firstOffAt: number | undefined;
   private shown: IdleSnapshot['state'] = 'active';
   private lastWriteAt = -Infinity;
   private lastReportAt = -Infinity;
@@ -71,8 +72,6 @@ export class IdleDeadline {
     options: SharedOptions,
   ) {
     this.earlierDecisions = decisionsOf.get(tab);
-    this.offActivity = offActivityOf.get(tab) ?? new Map();
-    offActivityOf.set(tab, this.offActivity);
     const rules = {
       ...deadlineRules(timing?.delay ?? NO_DELAY, UNDECIDED),
       restoresOnReturn: true,
@@ -89,13 +88,13 @@ export class IdleDeadline {
 
   /** A new delay applies to all tabs. Changing it is not activity. */
   setTiming(timing: Timing | undefined): void {
-    const { deadline, member, name, timing: before } = this;
+    const { deadline, member, timing: before } = this;
     this.timing = timing;
     if (timing && timing.delay !== before?.delay) {
       const { delay } = timing;
-      const activity = this.offActivity.get(name);
-      if (activity) deadline.add({ type: 'activity', ...activity, delay });
-      this.offActivity.delete(name);
+      const offActivity = before ? undefined : offActivityOf.get(this.tab)?.get(this.name);
+      if (offActivity) deadline.add({ type: 'activity', ...offActivity, delay });
+      this.firstOffAt = undefined;
       deadline.add({ type: 'delay', at: member.now(), delay });
     }
     if (before && !timing) deadline.flush();
@@ -108,8 +107,9 @@ export class IdleDeadline {
     if (!member.isJoined) return;
     const now = member.now();
     if (!this.timing) {
-      const firstAt = this.offActivity.get(this.name)?.firstAt ?? now;
-      this.offActivity.set(this.name, { firstAt, lastAt: now });
+      this.firstOffAt ??= now;
+      if (!offActivityOf.has(this.tab)) offActivityOf.set(this.tab, new Map());
+      offActivityOf.get(this.tab)?.set(this.name, { firstAt: this.firstOffAt, lastAt: now });
       return;
     }
     const { delay, warnBefore, writePeriod } = this.pace();

@@ -243,6 +243,16 @@ describe('a delay of null', () => {
     expect(a.log).toEqual(['warning@50000', 'active@55000', 'warning@285000', 'expired@295000']);
   });
 
+  test('has its activity counted by another handle of the page that gets the delay first', async () => {
+    const a = open();
+    await advance(1000);
+    a.change(null);
+    for (let n = 0; n < 10; n++) await advance(20_000, a.press());
+    joinIdleTimeout(a.shared, a.window, 'idle', DELAY);
+    await advance(HOUR, a.change(DELAY));
+    expect(a.log).toEqual(['expired@241000']);
+  });
+
   test('keeps an expiry, and lets a login be stored before the delay is known', async () => {
     const a = open();
     await advance(70_000);
