@@ -172,7 +172,9 @@ export const scenarios = {
         let isOpen = true;
         const end = () => ((open -= isOpen), (isOpen = false));
         transaction.addEventListener('complete', end);
-        transaction.abort = () => (IDBTransaction.prototype.abort.call(transaction), end());
+        // After either call, the transaction ends even while this page is blocked.
+        for (const method of ['abort', 'commit'])
+          transaction[method] = () => (IDBTransaction.prototype[method].call(transaction), end());
         open++;
         return transaction;
       },
