@@ -12,7 +12,7 @@ const TIMES = [
   ['60_000', 1500],
   ['30_000', 500],
 ];
-let server, samples, script, requests;
+let server, samples, script, requests, logoutHeaders;
 
 /** Makes a sample, followed by `more`, the script of every page. */
 function use(heading, more = '') {
@@ -46,7 +46,7 @@ test.beforeAll(async () => {
     '/login': html,
     '/app.js': (...args) => text('.js', script)(...args),
     '/api/keep-alive': noted(text('.txt', '')),
-    '/api/logout': noted((_, response) => response.setHeader('clear-site-data', '"storage"').end()),
+    '/api/logout': noted((_, response) => response.writeHead(200, logoutHeaders).end()),
     '/api/upload': (_, response) => setTimeout(() => response.end(), 1.5 * DELAY),
   });
 });
@@ -90,7 +90,8 @@ test('an upload keeps the user signed in, and only until it ends', async ({ cont
   await page.waitForFunction("idle.state === 'expired'");
 });
 
-test('three tabs that time out end the session with one request', async ({ context }) => {
+async function timeOutThreeTabs(context, headers) {
+  logoutHeaders = headers;
   use("Ending the server's session once", "endSessionWhenIdle('7');");
   const pages = [];
   while (pages.length < 3) {
@@ -99,5 +100,16 @@ test('three tabs that time out end the session with one request', async ({ conte
   }
   for (const page of pages) await page.waitForURL('**/login');
   await pages[0].waitForTimeout(1000);
+}
+
+test('three tabs that time out end the session with one request', async ({ context }) => {
+  await timeOutThreeTabs(context, {});
   expect([timesOf('/api/logout').length, timesOf('/login').length]).toEqual([1, 3]);
+});
+
+// The response deletes the record of the run, so a tab that has yet to read it makes its own.
+test('three tabs leave after a logout that clears storage', async ({ context }) => {
+  await timeOutThreeTabs(context, { 'clear-site-data': '"storage"' });
+  expect([1, 2, 3]).toContain(timesOf('/api/logout').length);
+  expect(timesOf('/login')).toHaveLength(3);
 });
