@@ -191,6 +191,37 @@ export const scenarios = {
     expect([seenOpen, seen.errors]).to.eql([[0, 0, 0], []]);
   },
 
+  // Real input seldom hits this moment.
+  async 'input undoes a transaction that is open before its handlers run, and the write is made later'() {
+    const { get } = IDBObjectStore.prototype;
+    for (const type of ['keydown', 'keyup', 'pointerdown', 'click', 'change']) {
+      const name = String(Math.random());
+      await join(name, HOUR, { isLogin: true, events: [] });
+      await wait(100);
+      let inHandler = 'not called';
+      IDBObjectStore.prototype.get = function (key) {
+        IDBObjectStore.prototype.get = get;
+        const useStore = () => {
+          try {
+            inHandler = this.transaction.objectStore(this.name) && 'open';
+          } catch (error) {
+            inHandler = error.name;
+          }
+        };
+        document.addEventListener(type, useStore, { once: true });
+        queueMicrotask(() => press(document.body, type));
+        return get.call(this, key);
+      };
+      await idle.expire();
+      expect(inHandler, type).to.equal('InvalidStateError');
+      idle.clear();
+      join(name);
+      await untilState('expired');
+      idle.clear();
+    }
+    expect(seen.errors).to.eql([]);
+  },
+
   async 'with storage full, the page after a login does not find the old expiry'() {
     const name = String(Math.random());
     await join(name, HOUR, { isLogin: true });
