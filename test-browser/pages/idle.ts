@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { idleTimeout } from 'wakeful-timers/shared';
 import { watchTraffic } from '../../scripts/browsers/traffic.js';
 import { settle } from './busy-machine.js';
-import { onWorker, until, wait, whileThrottled } from './page.js';
+import { duringNextRead, onWorker, until, wait, whileThrottled } from './page.js';
 
 export { clearSiteData, leaveAndComeBack, untilThrottled } from './page.js';
 
@@ -193,25 +193,22 @@ export const scenarios = {
 
   // Real input seldom hits this moment.
   async 'input undoes a transaction that is open before its handlers run, and the write is made later'() {
-    const { get } = IDBObjectStore.prototype;
     for (const type of ['keydown', 'keyup', 'pointerdown', 'click', 'change']) {
       const name = String(Math.random());
       await join(name, HOUR, { isLogin: true, events: [] });
       await wait(100);
       let inHandler = 'not called';
-      IDBObjectStore.prototype.get = function (key) {
-        IDBObjectStore.prototype.get = get;
-        const useStore = () => {
+      duringNextRead((transaction) => {
+        document.addEventListener(type, () => {
           try {
-            inHandler = this.transaction.objectStore(this.name) && 'open';
+            transaction.objectStore('timers');
+            inHandler = 'open';
           } catch (error) {
             inHandler = error.name;
           }
-        };
-        document.addEventListener(type, useStore, { once: true });
-        queueMicrotask(() => press(document.body, type));
-        return get.call(this, key);
-      };
+        });
+        press(document.body, type);
+      });
       await idle.expire();
       expect(inHandler, type).to.equal('InvalidStateError');
       idle.clear();

@@ -112,6 +112,16 @@ export function loadScript(src) {
 /** Makes a request whose answer has a `Clear-Site-Data` header, as a logout's often does. */
 export const clearSiteData = async () => void (await fetch('/wipe', { cache: 'no-store' }));
 
+/** Calls `action` with the next IndexedDB transaction that reads, while that read is pending. */
+export function duringNextRead(action) {
+  const { get } = IDBObjectStore.prototype;
+  IDBObjectStore.prototype.get = function (key) {
+    IDBObjectStore.prototype.get = get;
+    queueMicrotask(() => action(this.transaction));
+    return get.call(this, key);
+  };
+}
+
 /** Leaves for a page that comes Back. The call fails if this page was not in the cache. */
 export async function leaveAndComeBack(path = '/away') {
   // A navigation soon after the load would replace this page in the history.

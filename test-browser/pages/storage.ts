@@ -1,7 +1,7 @@
 // Shared timers on the real IndexedDB and BroadcastChannel. Two handles of one name act as two tabs.
 import { expect } from 'chai';
 import { sharedInterval, sharedTimeout } from 'wakeful-timers/shared';
-import { leaveAndComeBack, until, wait } from './page.js';
+import { duringNextRead, leaveAndComeBack, until, wait } from './page.js';
 
 export const address = () => location.href;
 
@@ -220,18 +220,14 @@ export const scenarios = {
   async 'a page that is left in a transaction undoes it, and makes it again when it is back'() {
     const { seen, isSharing } = joinTwice();
     await isSharing();
-    const { get } = IDBObjectStore.prototype;
-    const request = await new Promise((resolve) => {
-      IDBObjectStore.prototype.get = function (key) {
-        IDBObjectStore.prototype.get = get;
-        queueMicrotask(() => dispatchEvent(new Event('pagehide')));
-        const made = get.call(this, key);
-        resolve(made);
-        return made;
-      };
-    });
+    const transaction = await new Promise((resolve) =>
+      duringNextRead((open) => {
+        dispatchEvent(new Event('pagehide'));
+        resolve(open);
+      }),
+    );
     let isComplete = false;
-    request.transaction.addEventListener('complete', () => (isComplete = true));
+    transaction.addEventListener('complete', () => (isComplete = true));
     const opens = watchOpens();
     await wait(300);
     expect([isComplete, opens]).to.eql([false, []]);
