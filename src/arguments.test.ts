@@ -1,84 +1,126 @@
-import dayjs from 'dayjs';
-import { DateTime, Duration } from 'luxon';
-import moment from 'moment';
-import { runInNewContext } from 'node:vm';
-import { Temporal } from 'temporal-polyfill';
-import { expect, test } from 'vitest';
-import { clock, log, note, START_DATE, useVirtualClock } from '../test/fixtures/clock.js';
-import { countdown, interval, setTimeoutAt } from './index.js';
+import { describe, expect, test } from 'vitest';
+import { clock, useVirtualClock } from '../test/fixtures/clock.js';
+import { requestAnimationFrame } from './frames.js';
+import * as timers from './index.js';
+import { install } from './install.js';
+import { idleTimeout, sharedInterval, sharedTimeout } from './shared.js';
 import { createVirtualClock } from './testing.js';
 
 useVirtualClock();
 
-const TIME = START_DATE + 60_000;
-const read = (date) => countdown(() => {}, date, { autostart: false }).date;
+const work = () => {};
+const BAD = 'not this';
 
-test.each([
-  ['an ISO string', '2030-01-01T01:01+01:00'],
-  ['a Date from another realm', runInNewContext(`new Date(${TIME})`)],
-  ['a Temporal.Instant', Temporal.Instant.fromEpochMilliseconds(TIME)],
-  ['a Temporal.ZonedDateTime', Temporal.ZonedDateTime.from('2030-01-01T09:01[Asia/Tokyo]')],
-  ['a Day.js date', dayjs(TIME)],
-  ['a Luxon date', DateTime.fromMillis(TIME, { zone: 'America/New_York' })],
-  ['a Moment date', moment(TIME).utcOffset(120)],
-])('%s is accepted wherever a date is', (_, date) => {
-  setTimeoutAt(note('timer'), date);
-  interval(note('tick'), { nextRun: (after) => (after < TIME ? date : null) });
-  const moved = countdown(() => {}, START_DATE, { autostart: false });
-  moved.setDate(date);
-  const clocks = [createVirtualClock({ date }), createVirtualClock()];
-  clocks[1].setDate(date);
-  clock.runAll();
-  expect(log).toEqual(['timer@60000', 'tick@60000']);
-  expect([read(date), moved.date, ...clocks.map((each) => each.wallNow())]).toEqual(
-    Array(4).fill(TIME),
-  );
+function errorOf(action) {
+  try {
+    action();
+  } catch (error) {
+    return error;
+  }
+}
+
+describe('an error about an argument', () => {
+  const { backoff, countdown, interval, timeout } = timers;
+  const takeCallback = `setTimeout setInterval setTimeoutAt setImmediate nextTick timeout countdown
+    interval debounce throttle`.split(/\s+/);
+
+  test.each([
+    ...takeCallback.map((name) => [name, 'callback', () => timers[name](BAD, 1)]),
+    ...Object.keys(backoff).map((kind) => [
+      `backoff.${kind}`,
+      'options.unit',
+      () => backoff[kind]({ unit: BAD }),
+    ]),
+    ['setTimeoutAt', 'date', () => timers.setTimeoutAt(work, BAD)],
+    ['timeout', 'options.sleepGuard.wait', () => timeout(work, 1, { sleepGuard: { wait: BAD } })],
+    ['interval', 'schedule', () => interval(work, BAD)],
+    ['interval', 'options.mode', () => interval(work, 1, { mode: BAD })],
+    ['setSchedule', 'schedule', () => interval(work, 1).setSchedule(BAD)],
+    ['subscribe', 'listener', () => interval(work, 1).subscribe(BAD)],
+    ['countdown', 'date', () => countdown(work, BAD)],
+    ['countdown', 'duration', () => countdown(work, { duration: BAD })],
+    ['restart', 'duration', () => countdown(work, 0).restart(BAD)],
+    ['setDate', 'date', () => countdown(work, 0).setDate(BAD)],
+    ['add', 'member', () => timers.group().add(BAD)],
+    ['delete', 'member', () => timers.group().delete(BAD)],
+    ['aligned', 'period', () => timers.aligned(BAD)],
+    ['sleep', 'options', () => timers.sleep(1, BAD)],
+    ['withTimeout', 'work', () => timers.withTimeout(BAD, 1)],
+    ['batch', 'work', () => timers.batch([], BAD)],
+    ['serverClock', 'read', () => timers.serverClock(BAD)],
+    ['configure', 'options.backend', () => timers.configure({ backend: BAD })],
+    ['createTimers', 'options.backend', () => timers.createTimers({ backend: BAD })],
+    ['install', 'options.backend', () => install({ backend: BAD })],
+    ['onStatusChange', 'listener', () => timers.onStatusChange(BAD)],
+    ['createTaskQueue', 'provider', () => timers.createTaskQueue({ provider: BAD })],
+    ['enqueue', 'callback', () => timers.createTaskQueue().enqueue(BAD)],
+    ['requestAnimationFrame', 'callback', () => requestAnimationFrame(BAD)],
+    ['sharedInterval', 'period', () => sharedInterval('a', work, BAD)],
+    ['sharedTimeout', 'delay', () => sharedTimeout('a', work, BAD)],
+    ['idleTimeout', 'options.events', () => idleTimeout('a', 5, { events: BAD })],
+    ['createVirtualClock', 'options.date', () => createVirtualClock({ date: BAD })],
+    ['advance', 'ms', () => clock.advance(BAD)],
+  ])('names %s() and %s, and shows the value', (caller, name, action) => {
+    const error = errorOf(action);
+    expect(error).toBeInstanceOf(TypeError);
+    expect(error.message.split(' must be ')[0]).toBe(name);
+    expect(error.message).toContain(`, but ${caller}() got "${BAD}".`);
+  });
+
+  const circular = {};
+  circular.self = circular;
+
+  test.each([
+    [undefined, 'undefined'],
+    [NaN, 'NaN'],
+    ['5', '"5"'],
+    [5n, '5n'],
+    [Symbol('id'), 'Symbol(id)'],
+    [[], '[]'],
+    [{ ms: 5 }, '{"ms":5}'],
+    [Promise.resolve(), '[object Promise]'],
+    [new Date(NaN), 'Invalid Date'],
+    [circular, 'an object'],
+    [Object.create(null), 'an object'],
+    ['x'.repeat(1e6), `"${'x'.repeat(79)}…`],
+  ])('shows value %# in a short form', (value, shown) => {
+    expect(errorOf(() => timeout(value)).message).toBe(
+      `callback must be a function, but timeout() got ${shown}.`,
+    );
+  });
 });
 
-test.each([
-  ['2030-01-01T00:00Z', 0],
-  ['2030-01-01t00:00:07z', 7000],
-  ['2030-01-01T00:00:00.5Z', 500],
-  ['2030-01-01T00:00:00,123456789Z', 123],
-  ['2030-01-01T05:30:00+05:30', 0],
-  ['2030-01-01T05:30:00+0530', 0],
-  ['2029-12-31 19:00:00-05', 0],
-  ['2030-01-01 01:00:00 +0100', 0],
-  ['2030-01-01T01:00:00+01:00[Europe/Berlin][u-ca=iso8601]', 0],
-])('%s is parsed', (text, offset) => {
-  expect(read(text)).toBe(START_DATE + offset);
-});
+describe('a method that is passed without its handle', () => {
+  const common = ['pause', 'resume', 'clear'];
+  const ofCountdown = [...common, 'start', 'stop', 'restart', 'setDate'];
+  const serverClock = timers.serverClock(Date.now);
 
-test.each([
-  '2030-01-01',
-  '2030-01-01T09:00',
-  '2030-01-01 09:00:00.000',
-  '2030-01-01T09:00[Europe/Berlin]',
-  Temporal.PlainDate.from('2030-01-01'),
-  Temporal.PlainDateTime.from('2030-01-01T09:00'),
-])('%s has no offset, and the error says so', (date) => {
-  expect(() => read(date)).toThrow(TypeError);
-  expect(() => read(date)).toThrow(/^date must be given with Z or a UTC offset/);
-  expect(() => read(date)).toThrow(`'${String(date)}' is a different moment in each time zone`);
-});
+  test.each([
+    ['timeout', () => timers.timeout(work, 5), [...common, 'reschedule']],
+    [
+      'interval',
+      () => timers.interval(work, 5),
+      [...common, 'start', 'stop', 'reset', 'reschedule', 'setSchedule'],
+    ],
+    ['countdown', () => timers.countdown(work, { duration: 5 }), ofCountdown],
+    ['server countdown', () => timers.countdown(work, 0, { serverClock }), ofCountdown],
+    ['group', timers.group, [...common, 'add', 'delete']],
+  ])('throws an error that says how to write it, for a %s', (_, create, methods) => {
+    const handle = create();
+    for (const method of methods) {
+      // An event listener gets its element as `this`, and React's handlers get `undefined`.
+      for (const receiver of [new EventTarget(), undefined]) {
+        expect(() => handle[method].call(receiver, new Event('click'))).toThrow(
+          `Pass () => handle.${method}() instead of handle.${method}.`,
+        );
+      }
+    }
+    expect(handle.state).toBe('running');
+  });
 
-test.each([
-  ['30 February', '2030-02-30T00:00Z'],
-  ['month 13', '2030-13-01T00:00Z'],
-  ['hour 25', '2030-01-01T25:00Z'],
-  ['text before a date', 'on 2030-01-01T00:00Z'],
-  ['text after a date', '2030-01-01T00:00Z or so'],
-  ['digits', String(TIME)],
-  ['an invalid Day.js date', dayjs(NaN)],
-  ['an invalid Luxon date', DateTime.invalid('test')],
-  ['an invalid Moment date', moment.invalid()],
-  ['a Luxon duration', Duration.fromMillis(5000)],
-  ['a Temporal.Duration', Temporal.Duration.from({ seconds: 5 })],
-])('%s is refused', (_, date) => {
-  expect(() => read(date)).toThrow(/^date must be a valid Date, .* Luxon or Moment date$/);
-});
-
-test('the virtual clock refuses a date that is not finite', () => {
-  expect(() => createVirtualClock({ date: Infinity })).toThrow('options.date must be finite');
-  expect(() => clock.setDate('soon')).toThrow('date must be a valid Date');
+  test("works through a Proxy, such as Vue's reactive()", () => {
+    const handle = new Proxy(timers.interval(work, 5), {});
+    handle.pause();
+    expect(handle.state).toBe('paused');
+  });
 });

@@ -6,17 +6,41 @@
 export type Callback<Args extends unknown[] = []> =
   ((...args: Args) => void) | ((...args: Args) => PromiseLike<unknown>);
 
-/** Throws a TypeError that names the argument, unless it is a function. */
-export function checkFunction(value: unknown, name: string): void {
-  if (typeof value !== 'function') throw new TypeError(`${name} must be a function`);
+const LONGEST_SHOWN = 80;
+
+/** Returns a value as an error message shows it. This never throws. */
+export function show(value: unknown): string {
+  try {
+    const own = String(value);
+    const isData = typeof value === 'string' || Array.isArray(value) || own === '[object Object]';
+    const text = isData ? JSON.stringify(value) : own + (typeof value === 'bigint' ? 'n' : '');
+    return text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text;
+  } catch {
+    // The object is circular, or cannot be converted to a string.
+    return 'an object';
+  }
+}
+
+/**
+ * Words every error about an argument. `caller` is the function that the user called, here and in
+ * the rest of this file.
+ */
+export function mustBe(caller: string, name: string, expected: string, value: unknown): string {
+  return `${name} must be ${expected}, but ${caller}() got ${show(value)}.`;
+}
+
+/** Throws a TypeError unless the argument is a function. */
+export function checkFunction(caller: string, name: string, value: unknown): void {
+  if (typeof value !== 'function') throw new TypeError(mustBe(caller, name, 'a function', value));
 }
 
 /** Checks a callback, and returns a function that calls it with `args`. */
 export function bindArguments<Args extends unknown[]>(
+  caller: string,
   callback: (...args: Args) => unknown,
   args: Args,
 ): () => unknown {
-  checkFunction(callback, 'callback');
+  checkFunction(caller, 'callback', callback);
   return args.length ? () => callback(...args) : callback;
 }
 
@@ -53,6 +77,8 @@ export const aSignal: Rule = [
   (value) => hasMethods(value, 'addEventListener') && 'aborted' in (value as object),
 ];
 export const anObject: Rule = ['an object', (value) => typeof value === 'object' && !!value];
+/** For an option whose own reader throws a more helpful error. */
+export const checkedLater: Rule = ['', () => true];
 
 export function oneOf(...choices: string[]): Rule {
   return [`one of '${choices.join("', '")}'`, (value) => choices.includes(value as string)];
@@ -64,100 +90,26 @@ export function hasMethods(value: unknown, ...names: PropertyKey[]): boolean {
   );
 }
 
-/** Throws a TypeError that names the argument, unless it follows the rule. */
-export function check(value: unknown, name: string, [expected, test]: Rule): void {
-  if (!test(value)) throw new TypeError(`${name} must be ${expected}`);
+/** Throws a TypeError unless the argument follows the rule. */
+export function check(caller: string, name: string, value: unknown, [expected, test]: Rule): void {
+  if (!test(value)) throw new TypeError(mustBe(caller, name, expected, value));
 }
 
 /** Throws a TypeError for the first option that is unknown or breaks its rule. */
 export function checkOptions<Options extends object>(
+  caller: string,
   options: Options,
   rules: Record<keyof Options, Rule>,
   name = 'options',
 ): void {
-  check(options, name, anObject);
+  check(caller, name, options, anObject);
   for (const [key, value] of Object.entries(options)) {
     const known = Object.keys(rules);
     if (!known.includes(key)) {
-      throw new TypeError(`${name}.${key} is unknown; the options are ${known.join(', ')}`);
+      throw new TypeError(
+        `${name}.${key} is unknown. The ones that ${caller}() accepts are ${known.join(', ')}.`,
+      );
     }
-    if (value !== undefined) check(value, `${name}.${key}`, rules[key as keyof Options]);
+    if (value !== undefined) check(caller, `${name}.${key}`, value, rules[key as keyof Options]);
   }
-}
-
-/**
- * A point in time, in any form that the library accepts:
- *
- * - a `Date`, or a number of milliseconds since the epoch
- * - an ISO 8601 string that has `Z` or an offset, such as `'2030-01-01T09:00+01:00'`
- * - a `Temporal.Instant` or a `Temporal.ZonedDateTime`
- * - a Day.js, Luxon or Moment object
- */
-export type DateInput =
-  | Date
-  | number
-  | string
-  | { readonly epochMilliseconds: number }
-  | { toDate(): Date }
-  | { toJSDate(): Date };
-
-/** The members by which date objects are recognised, so that no date library is a dependency. */
-interface DateObject {
-  getTime?(): unknown;
-  /** Temporal. */
-  epochMilliseconds?: unknown;
-  /** Day.js and Moment. */
-  toDate?(): Date;
-  /** Luxon. Its `toMillis` is no use here, because a Luxon duration has that method too. */
-  toJSDate?(): Date;
-}
-
-/** Captures the day, time, fraction and offset. Temporal appends a zone name in square brackets. */
-const ISO_WITH_OFFSET =
-  /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:Z|([+-]\d\d):?(\d\d)?)(?:\[[^\]]+\])*$/i;
-const ISO_WITHOUT_OFFSET = /^\d{4}-\d\d-\d\d(?:[T ][\d:.,]+)?(?:\[[^\]]+\])*$/i;
-
-function parseIsoString(text: string): number {
-  const match = ISO_WITH_OFFSET.exec(text);
-  if (!match) return NaN;
-  const [, day, time, seconds = '00', fraction = '', hours = '+00', minutes = '00'] = match;
-  // V8 reads 30 February as a day in March, where other engines refuse it.
-  if (!new Date(`${day}T00:00Z`).toJSON()?.startsWith(`${day}T`)) return NaN;
-  // This is the only form that every engine must parse.
-  const milliseconds = fraction.padEnd(3, '0').slice(0, 3);
-  return Date.parse(`${day}T${time}:${seconds}.${milliseconds}${hours}:${minutes}`);
-}
-
-function readDateObject(date: DateObject): unknown {
-  // `instanceof` would fail for a Date from another frame.
-  if (hasMethods(date, 'getTime')) return date.getTime?.();
-  if (hasMethods(date, 'toDate')) return date.toDate?.()?.getTime?.();
-  if (hasMethods(date, 'toJSDate')) return date.toJSDate?.()?.getTime?.();
-  return date.epochMilliseconds;
-}
-
-/** Converts a `DateInput` to milliseconds since the epoch. Any other value gives `NaN`. */
-export function timeOf(date: unknown): number {
-  if (typeof date === 'string') return parseIsoString(date);
-  const time = typeof date === 'object' && date ? readDateObject(date) : date;
-  return typeof time === 'number' ? time : NaN;
-}
-
-/** Whether the value is a date with no time zone: a string, or one of Temporal's plain types. */
-function lacksTimeZone(date: unknown): boolean {
-  const text = hasMethods(date, 'toZonedDateTime') ? String(date) : date;
-  return typeof text === 'string' && ISO_WITHOUT_OFFSET.test(text);
-}
-
-/** Works like `timeOf`, but throws a TypeError that names the argument if it is not a date. */
-export function toTime(date: unknown, name: string): number {
-  const time = timeOf(date);
-  if (!Number.isNaN(time)) return time;
-  throw new TypeError(
-    lacksTimeZone(date)
-      ? `${name} must be given with Z or a UTC offset, as in '2030-01-01T09:00+01:00'. ` +
-          `Without one, '${String(date)}' is a different moment in each time zone.`
-      : `${name} must be a valid Date, a number of milliseconds since the epoch, an ISO string ` +
-          `with Z or an offset, or a Temporal, Day.js, Luxon or Moment date`,
-  );
 }

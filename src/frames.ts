@@ -15,7 +15,7 @@ import { cancelFrame, requestFrame } from './frames/frames.js';
 export function requestAnimationFrame(callback: Callback<[time: number]>): number;
 export function requestAnimationFrame(callback: Callback<[value: void]>): number;
 export function requestAnimationFrame(callback: (time: number & void) => unknown): number {
-  checkFunction(callback, 'callback');
+  checkFunction('requestAnimationFrame', 'callback', callback);
   return requestFrame(callback as (time: number) => unknown, globalThis);
 }
 

@@ -1,4 +1,5 @@
-export type { Callback, DateInput } from './arguments.js';
+export type { Callback } from './arguments.js';
+export type { DateInput } from './dates.js';
 export type { Clock } from './host/clock-types.js';
 export type { TimersOptions } from './service/options.js';
 export type { Status } from './service/choice.js';

@@ -47,7 +47,7 @@ function countUsers(turn: (isOn: boolean) => void): Join {
  * const uninstall = install();
  */
 export function install(options: InstallOptions = {}): () => void {
-  checkOptions(options, { ...OPTION_RULES, animationFrames: aBoolean });
+  checkOptions('install', options, { ...OPTION_RULES, animationFrames: aBoolean });
   const { animationFrames, ...timersOptions } = options;
   configureService(defaultService(), timersOptions);
   const slots = realm<{ joinGlobalTimers: Join; joinFrameGlobals: Join }>();

@@ -1,4 +1,4 @@
-import { clearImmediate, setImmediate } from './tasks/immediates.js';
+import { addImmediate, clearImmediate } from './tasks/immediates.js';
 
 type Callback = (...args: unknown[]) => unknown;
 
@@ -12,8 +12,10 @@ if (!globalThis.setImmediate) {
   // In a worker the timer functions live on the global's prototype, and these go beside them.
   const prototype = Object.getPrototypeOf(globalThis) as { setTimeout?: unknown } | null;
   Object.assign(prototype?.setTimeout ? prototype : globalThis, {
-    setImmediate: (callback: unknown, ...args: unknown[]) =>
-      setImmediate(toCallback(callback), ...args),
+    setImmediate: (given: unknown, ...args: unknown[]) => {
+      const callback = toCallback(given);
+      return addImmediate(args.length ? () => callback(...args) : callback);
+    },
     clearImmediate,
   });
 }

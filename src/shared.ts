@@ -42,7 +42,9 @@ export function sharedInterval<Result>(
   period: number | ((result: Result) => number),
   options?: SharedIntervalOptions<Result>,
 ): SharedInterval {
-  return markHandle(joinInterval(tabFor('interval', name), name, work, period, options));
+  return markHandle(
+    joinInterval(tabFor('sharedInterval', 'interval', name), name, work, period, options),
+  );
 }
 
 /**
@@ -72,7 +74,9 @@ export function sharedTimeout(
   delay: number,
   options?: SharedOptions,
 ): SharedTimeout {
-  return markHandle(joinTimeout(tabFor('timeout', name), name, callback, delay, options));
+  return markHandle(
+    joinTimeout(tabFor('sharedTimeout', 'timeout', name), name, callback, delay, options),
+  );
 }
 
 /**
@@ -94,8 +98,8 @@ export function idleTimeout(
   delay: number,
   options?: IdleTimeoutOptions,
 ): IdleTimeout {
-  const tab = tabFor('timeout', name);
+  const tab = tabFor('idleTimeout', 'timeout', name);
   // Only the hook takes `null`, because it can be given a delay later.
-  if (delay === null) check(delay, 'delay', aPeriod);
+  if (delay === null) check('idleTimeout', 'delay', delay, aPeriod);
   return markHandle(joinIdleTimeout(tab, currentWindow(), name, delay, options).handle);
 }

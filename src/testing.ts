@@ -1,12 +1,5 @@
-import {
-  aCount,
-  aSpan,
-  check,
-  checkOptions,
-  toTime,
-  type DateInput,
-  type Rule,
-} from './arguments.js';
+import { aCount, aSpan, check, checkOptions, checkedLater } from './arguments.js';
+import { toFiniteTime, type DateInput } from './dates.js';
 import { place, remove, type HeapNode } from './common/heap.js';
 import type { Clock } from './host/clock-types.js';
 import { nextId } from './host/realm.js';
@@ -67,9 +60,6 @@ interface Wait extends HeapNode {
   callback: () => void;
 }
 
-/** `toTime` throws its own error for a value that is no date at all. */
-const aDate = (name: string): Rule => ['finite', (date) => Number.isFinite(toTime(date, name))];
-
 /** Returns a function that waits for a real task, and so for the end of every promise chain. */
 function createTaskWaiter(): () => Promise<void> {
   const waiting: (() => void)[] = [];
@@ -96,12 +86,12 @@ let nextTask: (() => Promise<void>) | undefined;
  * clock.uninstall();
  */
 export function createVirtualClock(options: VirtualClockOptions = {}): VirtualClock {
-  checkOptions(options, { date: aDate('options.date'), loopLimit: aCount });
+  checkOptions('createVirtualClock', options, { date: checkedLater, loopLimit: aCount });
   const { date = Date.now(), loopLimit = 100_000 } = options;
   const waits: Wait[] = [];
   const jumpListeners = new Set<() => void>();
   let now = 0;
-  let wallOffset = toTime(date, 'options.date');
+  let wallOffset = toFiniteTime('createVirtualClock', 'options.date', date);
   let lastId = 0;
   let undoInstall: (() => void) | undefined;
 
@@ -144,8 +134,8 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
     for (const walk = steps(end); !walk.next().done;) await nextTask();
   }
 
-  function after(ms: number): number {
-    check(ms, 'ms', aSpan);
+  function after(caller: string, ms: number): number {
+    check(caller, 'ms', ms, aSpan);
     return now + ms;
   }
 
@@ -194,22 +184,21 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
       undoInstall = undefined;
     },
 
-    advance: (ms) => run(after(ms)),
-    advanceAsync: (ms) => runAsync(after(ms)),
+    advance: (ms) => run(after('advance', ms)),
+    advanceAsync: (ms) => runAsync(after('advanceAsync', ms)),
     runNext: () => run(earliest()),
     runNextAsync: () => runAsync(earliest()),
     runAll: () => run(Infinity),
     runAllAsync: () => runAsync(Infinity),
     stall(ms) {
-      now = after(ms);
+      now = after('stall', ms);
     },
     sleep(ms) {
-      check(ms, 'ms', aSpan);
+      check('sleep', 'ms', ms, aSpan);
       jump(ms);
     },
     setDate(to) {
-      check(to, 'date', aDate('date'));
-      jump(toTime(to, 'date') - clock.wallNow());
+      jump(toFiniteTime('setDate', 'date', to) - clock.wallNow());
     },
   };
   return clock;

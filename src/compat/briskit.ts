@@ -1,3 +1,4 @@
+import { mustBe } from '../arguments.js';
 import { setImmediate, setTimeout, type Provider } from '../index.js';
 import stack from './briskit/stack.js';
 import { createBriskitQueue } from './briskit/private/queue.js';
@@ -38,7 +39,12 @@ function fork(): Briskit {
       return queue.setProvider((drain) => provider(drain)?.(drain));
     if (!PROVIDERS.has(provider))
       throw new TypeError(
-        `provider '${provider}' is unknown; give a function or one of nextTick, observer, worker, timeout`,
+        mustBe(
+          'use',
+          'provider',
+          'a function or one of nextTick, observer, worker, timeout',
+          provider,
+        ),
       );
     try {
       queue.setProvider(PROVIDERS.get(provider));

@@ -1,4 +1,4 @@
-import { checkFunction, type Callback } from '../arguments.js';
+import { mustBe, checkFunction, type Callback } from '../arguments.js';
 import { clearTimeout, setTimeout } from '../index.js';
 import { createChain } from './support/chain.js';
 import { isContext, toContext, type Context } from './support/dynterval-context.js';
@@ -36,7 +36,8 @@ function pairOf(
   ] as const) {
     if (typeof set === 'function' && typeof clear === 'function') return [set, clear];
   }
-  throw new Error('api must have setTimeout and clearTimeout, or setInterval and clearInterval');
+  const expected = 'an object with setTimeout and clearTimeout, or setInterval and clearInterval';
+  throw new Error(mustBe('setDynterval', 'api', expected, api));
 }
 
 /**
@@ -51,7 +52,7 @@ export function setDynterval(
   config?: Context | number,
   api: TimerApi = { setTimeout, clearTimeout },
 ): Dynterval {
-  checkFunction(action, 'action');
+  checkFunction('setDynterval', 'action', action);
   const chain = createChain(...pairOf(api), tick);
   let wait = 0;
   let isCleared = false;

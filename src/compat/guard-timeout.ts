@@ -1,4 +1,4 @@
-import { bindArguments, type Callback } from '../arguments.js';
+import { mustBe, bindArguments, type Callback } from '../arguments.js';
 import { timeout, type TimeoutHandle } from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
@@ -32,8 +32,9 @@ export function create({
   lagMs = 1000,
   rescheduler = (ms) => ms,
 }: GuardOptions = {}): GuardTimeout {
-  if (lagMs > 2147483647) throw new Error('lagMs must be at most 2147483647');
-  if (typeof rescheduler !== 'function') throw new Error('rescheduler must be a function');
+  if (lagMs > 2147483647) throw new Error(mustBe('create', 'lagMs', 'at most 2147483647', lagMs));
+  if (typeof rescheduler !== 'function')
+    throw new Error(mustBe('create', 'rescheduler', 'a function', rescheduler));
 
   function guardTimeout<Args extends unknown[]>(
     fn: Callback<Args>,
@@ -42,7 +43,7 @@ export function create({
   ): GuardHandle {
     const wait = (): number => nativeDelay(rescheduler(ms, handle));
     const isGuarded = !Number.isNaN(Number(ms) + Number(lagMs));
-    const guarded = timeout(bindArguments(fn, args), nativeDelay(ms), {
+    const guarded = timeout(bindArguments('guardTimeout', fn, args), nativeDelay(ms), {
       sleepGuard: isGuarded ? { maxLag: Math.max(lagMs, 0), wait } : undefined,
     });
     const handle: GuardHandle = { timeout: guarded, close: () => guarded.clear() };

@@ -33,7 +33,7 @@ export function setDynamicInterval<Args extends unknown[]>(
   schedule: number | string | readonly unknown[] | (() => unknown),
   ...args: Args
 ): DynamicInterval {
-  const task = bindArguments(callback, args);
+  const task = bindArguments('setDynamicInterval', callback, args);
   const list = Array.isArray(schedule) ? [...(schedule as unknown[])] : undefined;
   const chain = createChain<TimeoutHandle>(timeout, (timer) => timer.clear(), tick);
 

@@ -1,4 +1,4 @@
-import type { Callback } from '../arguments.js';
+import { mustBe, type Callback } from '../arguments.js';
 import { timeout, type TimeoutHandle } from '../index.js';
 import { nativeDelay } from './support/native-delay.js';
 
@@ -30,8 +30,10 @@ function retimer<Args extends unknown[]>(
   ms: number,
   ...args: Args
 ): Retimer<Args> {
-  if (typeof callback !== 'function') throw new Error('callback must be a function');
-  if (typeof ms !== 'number') throw new Error('timeout must be a number of milliseconds');
+  if (typeof callback !== 'function')
+    throw new Error(mustBe('retimer', 'callback', 'a function', callback));
+  if (typeof ms !== 'number')
+    throw new Error(mustBe('retimer', 'timeout', 'a number of milliseconds', ms));
   return new Retimer(callback, ms, args);
 }
 

@@ -13,7 +13,7 @@ export class Timeout<Args extends unknown[] = []> {
     private readonly args?: Args,
     private readonly thisArg?: unknown,
   ) {
-    checkFunction(callback, 'callback');
+    checkFunction('Timeout', 'callback', callback);
   }
 
   /** Makes the timeout fire `ms` milliseconds from now. */
@@ -59,7 +59,7 @@ export class Interval<Args extends unknown[] = []> {
   private readonly wait: (delay: number) => void;
 
   constructor(callback: Callback<Args>, args?: Args, thisArg?: unknown) {
-    checkFunction(callback, 'callback');
+    checkFunction('Interval', 'callback', callback);
     const chain = createChain(
       (_, delay) => this.timeout.fireIn(delay),
       () => this.timeout.clear(),

@@ -29,7 +29,7 @@ export function setTimeout<Args extends unknown[]>(
   ms?: number,
   ...args: Args
 ): number {
-  return start(bindArguments(fn, args), ms, false);
+  return start(bindArguments('setTimeout', fn, args), ms, false);
 }
 
 /** Calls `fn` every `ms` milliseconds, however long that is, and returns an id. */
@@ -38,7 +38,7 @@ export function setInterval<Args extends unknown[]>(
   ms?: number,
   ...args: Args
 ): number {
-  return start(bindArguments(fn, args), ms, true);
+  return start(bindArguments('setInterval', fn, args), ms, true);
 }
 
 /** Cancels a timeout or an interval from this module. An unknown id is ignored. */

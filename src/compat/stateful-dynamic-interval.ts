@@ -1,5 +1,5 @@
 import { EventEmitter } from 'eventemitter3';
-import { checkFunction, type Callback } from '../arguments.js';
+import { mustBe, checkFunction, type Callback } from '../arguments.js';
 import { clearTimeout, setTimeout } from '../index.js';
 import { setDynterval, type Context, type Dynterval, type TimerApi } from './dynamic-interval.js';
 import { isContext, toContext } from './support/dynterval-context.js';
@@ -50,7 +50,7 @@ export class StatefulDynterval extends EventEmitter<Topic> {
     readonly api: TimerApi = { setTimeout, clearTimeout },
   ) {
     super();
-    checkFunction(step, 'step');
+    checkFunction('setStatefulDynterval', 'step', step);
     this.config = toContext(config);
     this.latest = { ...this.config };
     this.wait = this.config.wait ?? 0;
@@ -142,7 +142,7 @@ export class StatefulDynterval extends EventEmitter<Topic> {
   /** Adds a child interval, which then runs, pauses, resumes and clears with this one. */
   add(child: StatefulDynterval): this {
     if (!(child instanceof StatefulDynterval)) {
-      throw new TypeError('child must be a StatefulDynterval');
+      throw new TypeError(mustBe('add', 'child', 'a StatefulDynterval', child));
     }
     this.children.add(child);
     return this;

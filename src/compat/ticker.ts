@@ -1,4 +1,4 @@
-import type { Callback } from '../arguments.js';
+import { mustBe, type Callback } from '../arguments.js';
 import { interval } from '../index.js';
 import { FRAME, setTimeoutRAF } from './ticker/private/animation-frames.js';
 import { createStore, type ErrorHandler, type Store } from './ticker/private/store.js';
@@ -89,7 +89,7 @@ function createControls<Value>(
   function compute(from: Interval<Value>, previous: number): number {
     const ms = Number(typeof from === 'function' ? from(previous, store.value) : from);
     if (!(Number.isFinite(ms) && ms > 0))
-      throw new TypeError(`Invalid interval: ${ms}. It must be a finite number greater than 0.`);
+      throw new TypeError(mustBe('createTicker', 'interval', 'a finite number greater than 0', ms));
     return Math.max(1, Math.floor(ms));
   }
 

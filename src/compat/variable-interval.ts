@@ -17,7 +17,7 @@ export function setVariableInterval<Params extends unknown[]>(
     | ((n: number, ...params: Params) => number | undefined | PromiseLike<number | undefined>),
   ...params: Params
 ): string {
-  checkFunction(exec, 'exec');
+  checkFunction('setVariableInterval', 'exec', exec);
   const id = (++lastId).toString(36).padStart(10, '0');
   const fixed = typeof next === 'number' ? next : 0;
 

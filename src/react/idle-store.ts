@@ -6,6 +6,8 @@ import type {
 } from '../shared/deadline/idle-types.js';
 import { currentWindow, tabFor } from '../shared/page/current-tab.js';
 
+const CALLER = 'useIdleTimeout';
+
 /** The arguments of the hook that can change without a new store. */
 export interface IdleArguments {
   readonly delay: number | null;
@@ -41,7 +43,14 @@ export function createIdleStore(
   function join(): IdleTimeout {
     adjust();
     const { delay, options } = latest.current;
-    idle ??= joinIdleTimeout(tabFor('timeout', name), currentWindow(), name, delay, options);
+    idle ??= joinIdleTimeout(
+      tabFor(CALLER, 'timeout', name),
+      currentWindow(),
+      name,
+      delay,
+      options,
+      CALLER,
+    );
     users++;
     return idle.handle;
   }

@@ -1,13 +1,6 @@
 import { useMemo, useSyncExternalStore } from 'react';
-import {
-  aBoolean,
-  aFunction,
-  aSpan,
-  check,
-  checkOptions,
-  toTime,
-  type Callback,
-} from '../arguments.js';
+import { aBoolean, aFunction, aSpan, check, checkOptions, type Callback } from '../arguments.js';
+import { toTime } from '../dates.js';
 import {
   countdown,
   type CountdownDuration,
@@ -58,9 +51,9 @@ const WITHOUT_DATE: CountdownStore = {
 /** Reduces the first argument to numbers, which React can compare from one render to the next. */
 function readEnd(end: DateInput | CountdownDuration | null): { date?: number; duration?: number } {
   if (end === null) return {};
-  if (!isDuration(end)) return { date: toTime(end, 'date') };
-  check(end.duration, 'duration', aSpan);
-  checkOptions(end, { duration: aSpan }, 'date');
+  if (!isDuration(end)) return { date: toTime('useCountdown', 'date', end) };
+  check('useCountdown', 'duration', end.duration, aSpan);
+  checkOptions('useCountdown', end, { duration: aSpan }, 'date');
   return end;
 }
 
@@ -77,11 +70,15 @@ export function useCountdown(
   options: UseCountdownOptions = {},
 ): UseCountdownResult {
   const { date, duration } = readEnd(end);
-  const stableOptions = useStableOptions(options);
+  const stableOptions = useStableOptions('useCountdown', options);
 
   const store = useMemo(() => {
     const { onFinish, autostart = true, serverClock, ...others } = stableOptions;
-    checkOptions({ onFinish, autostart }, { onFinish: aFunction, autostart: aBoolean });
+    checkOptions(
+      'useCountdown',
+      { onFinish, autostart },
+      { onFinish: aFunction, autostart: aBoolean },
+    );
     const target = duration === undefined ? date : { duration };
     if (target === undefined) return WITHOUT_DATE;
     const onTick = ({ remaining }: CountdownTick): unknown => remaining === 0 && onFinish?.();

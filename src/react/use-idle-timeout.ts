@@ -40,8 +40,8 @@ export function useIdleTimeout(
   delay: number | null,
   options: IdleTimeoutOptions = {},
 ): UseIdleTimeoutResult {
-  check(delay, 'delay', aDelayOrNull);
-  const stableOptions = useStableOptions(options);
+  check('useIdleTimeout', 'delay', delay, aDelayOrNull);
+  const stableOptions = useStableOptions('useIdleTimeout', options);
   const given = useMemo(() => ({ delay, options: stableOptions }), [delay, stableOptions]);
   const latestGiven = useLatest(given);
   // An aborted signal ends a handle for good, so another signal needs another store.

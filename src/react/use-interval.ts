@@ -21,10 +21,10 @@ export function useInterval(
   delay: number | null,
   options: UseIntervalOptions = {},
 ): void {
-  checkFunction(callback, 'callback');
-  check(delay, 'delay', aDelayOrNull);
+  checkFunction('useInterval', 'callback', callback);
+  check('useInterval', 'delay', delay, aDelayOrNull);
   const latest = useLatest({ callback, delay });
-  const stableOptions = useStableOptions(options);
+  const stableOptions = useStableOptions('useInterval', options);
   const running = useRef<IntervalHandle | undefined>(undefined);
   const isOn = delay !== null;
 

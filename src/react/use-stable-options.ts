@@ -30,8 +30,8 @@ function followLatestFunctions(options: Options, latest: { readonly current: Opt
  * compared item by item. Each function is replaced with a function that calls its latest version,
  * so an inline `onError` does not count as a change.
  */
-export function useStableOptions<Given extends object>(given: Given): Given {
-  check(given, 'options', anObject);
+export function useStableOptions<Given extends object>(caller: string, given: Given): Given {
+  check(caller, 'options', given, anObject);
   const [, isSignal] = aSignal;
   // As everywhere in this package, a bare signal stands for `{ signal }`.
   const options = (isSignal(given) ? { signal: given } : given) as Options;

@@ -13,8 +13,8 @@ import { useLatest } from './use-latest.js';
  * useTimeout(() => setToast(null), toast ? 5000 : null);
  */
 export function useTimeout(callback: () => unknown, delay: number | null): void {
-  checkFunction(callback, 'callback');
-  check(delay, 'delay', aDelayOrNull);
+  checkFunction('useTimeout', 'callback', callback);
+  check('useTimeout', 'delay', delay, aDelayOrNull);
   const latestCallback = useLatest(callback);
 
   useEffect(() => {

@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions, hasMethods } from '../arguments.js';
+import { checkFunction, checkOptions, hasMethods, show } from '../arguments.js';
 import { createHostBackend } from '../backends/host-backend.js';
 import { orderedClock } from '../backends/ordered-clock.js';
 import { reportUncaught } from '../host/uncaught.js';
@@ -19,7 +19,7 @@ function originOf({ createWorker, workerUrl }: TimersOptions): WorkerOrigin | un
       create() {
         const worker = createWorker();
         if (hasMethods(worker, 'postMessage', 'terminate')) return worker;
-        throw new TypeError('createWorker must return a Worker');
+        throw new TypeError(`createWorker must return a Worker, but it returned ${show(worker)}.`);
       },
     };
   }
@@ -60,8 +60,12 @@ function apply(service: Service, next: Settings): void {
 }
 
 /** Checks the options that are named, and gives the service its new settings. */
-export function configureService(service: Service, changes: TimersOptions): void {
-  checkOptions(changes, OPTION_RULES);
+export function configureService(
+  service: Service,
+  changes: TimersOptions,
+  caller = 'configure',
+): void {
+  checkOptions(caller, changes, OPTION_RULES);
   if (service.isDisposed()) throw new Error(DISPOSED);
   const previous = service.settings;
   const options = { ...previous.options, ...changes };
@@ -78,7 +82,7 @@ export function configureService(service: Service, changes: TimersOptions): void
 }
 
 export function watchStatus(service: Service, listener: (status: Status) => void): () => void {
-  checkFunction(listener, 'listener');
+  checkFunction('onStatusChange', 'listener', listener);
   if (service.isDisposed()) throw new Error(DISPOSED);
   const { statusListeners } = service;
   // In a microtask, so that no listener finds the service halfway through a change.

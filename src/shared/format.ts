@@ -22,12 +22,15 @@ const LONGEST_NAME = 200;
 /** Timers of different kinds are unrelated, even if they have the same name. */
 export type Kind = 'interval' | 'timeout';
 
-/** The key of a timer's record and channel. Throws if the name is not valid. */
-export function keyOf(kind: Kind, name: string): string {
-  check(name, 'name', [
+export function checkName(caller: string, name: unknown): void {
+  check(caller, 'name', name, [
     `a string of 1 to ${LONGEST_NAME} characters`,
     () => typeof name === 'string' && name.length > 0 && name.length <= LONGEST_NAME,
   ]);
+}
+
+/** The key of a timer's record and channel. */
+export function keyOf(kind: Kind, name: string): string {
   return `${kind}:${name}`;
 }
 

@@ -50,7 +50,12 @@ export function setImmediate<Args extends unknown[]>(
   ...args: Args
 ): number;
 export function setImmediate(callback: Callback, ...args: []): number {
-  const task = inCallersZone(bindArguments(callback, args));
+  return addImmediate(bindArguments('setImmediate', callback, args));
+}
+
+/** `setImmediate` without the check of its argument, which the polyfill does not need. */
+export function addImmediate(callback: () => unknown): number {
+  const task = inCallersZone(callback);
   const table = immediates();
   table.lastId++;
   const id = table.lastId;

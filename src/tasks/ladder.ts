@@ -1,3 +1,4 @@
+import { mustBe } from '../arguments.js';
 import { hostWait } from '../host/timers.js';
 import { afterScript } from '../host/turn.js';
 import { probeWindowMessages } from '../host/window.js';
@@ -69,17 +70,23 @@ const LADDER: Record<ProviderName, Rung> = {
 };
 
 /** Returns the function that asks for a drain. With no provider, it takes the best that there is. */
-export function openProvider(provider: Provider | undefined, drain: () => void): () => void {
+export function openProvider(
+  caller: string,
+  provider: Provider | undefined,
+  drain: () => void,
+): () => void {
   if (typeof provider === 'function') return () => provider(drain);
   const names = Object.keys(LADDER) as ProviderName[];
   if (provider !== undefined && !names.includes(provider)) {
     throw new TypeError(
-      `provider '${String(provider)}' is unknown; give a function or one of ${names.join(', ')}`,
+      mustBe(caller, 'provider', `a function or one of ${names.join(', ')}`, provider),
     );
   }
   for (const name of provider ? [provider] : names) {
     const request = LADDER[name](drain);
     if (request) return request;
   }
-  throw new Error(`provider '${provider}' is not available in this environment`);
+  throw new Error(
+    `provider '${provider}' is not available in this environment, so ${caller}() cannot use it.`,
+  );
 }

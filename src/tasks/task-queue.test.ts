@@ -69,7 +69,7 @@ test('an unknown, unavailable or throwing provider leaves the queue working', as
   const queue = createTaskQueue({ provider: () => fail() });
   expect(() => queue.enqueue(() => log.push('kept'))).toThrow('boom');
   queue.setProvider();
-  expect(() => queue.setProvider('toString')).toThrow("provider 'toString' is unknown");
+  expect(() => queue.setProvider('toString')).toThrow(/^provider must be .* got "toString"/);
   expect(() => queue.setProvider('mutationObserver')).toThrow('not available');
   await new Promise(queue.enqueue);
   expect(log).toEqual(['kept']);

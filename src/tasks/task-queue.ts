@@ -1,4 +1,11 @@
-import { aBoolean, aFunction, bindArguments, checkOptions } from '../arguments.js';
+import {
+  aBoolean,
+  aFunction,
+  bindArguments,
+  checkedLater,
+  checkFunction,
+  checkOptions,
+} from '../arguments.js';
 import { inCallersAsyncContext } from '../host/async-context.js';
 import { markedTurn, markTurn } from '../host/turn.js';
 import { reportTo } from '../host/uncaught.js';
@@ -49,13 +56,17 @@ interface Request {
  * paints.enqueue(draw);
  */
 export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
-  checkOptions(options, { provider: ['', () => true], held: aBoolean, onError: aFunction });
+  checkOptions('createTaskQueue', options, {
+    provider: checkedLater,
+    held: aBoolean,
+    onError: aFunction,
+  });
   const { onError } = options;
   let { held = false, provider } = options;
   const tasks = createTaskList();
   let requested: Request | undefined;
   let isDraining = false;
-  let request = openProvider(provider, onWakeUp);
+  let request = openProvider('createTaskQueue', provider, onWakeUp);
 
   function drain(despiteHold: boolean): void {
     if (isDraining) return;
@@ -110,7 +121,7 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
       return held;
     },
     enqueue(callback: () => unknown, ...args: []) {
-      tasks.push(inCallersAsyncContext(bindArguments(callback, args)));
+      tasks.push(inCallersAsyncContext(bindArguments('enqueue', callback, args)));
       requestDrain();
     },
     hold() {
@@ -122,7 +133,7 @@ export function createTaskQueue(options: TaskQueueOptions = {}): TaskQueue {
     },
     flush: () => drain(true),
     setProvider(next) {
-      request = openProvider(next, onWakeUp);
+      request = openProvider('setProvider', next, onWakeUp);
       provider = next;
       requested = undefined;
       requestDrain();
@@ -145,6 +156,7 @@ export function nextTick<Args extends unknown[]>(
   ...args: Args
 ): void;
 export function nextTick(callback: () => unknown, ...args: []): void {
+  checkFunction('nextTick', 'callback', callback);
   defaultQueue ??= createTaskQueue();
   defaultQueue.enqueue(callback, ...args);
 }

@@ -30,7 +30,7 @@ export interface Timers extends TimerFunctions, Disposable {
  */
 export function createTimers(options: TimersOptions = {}): Timers {
   const service = createService();
-  configureService(service, options);
+  configureService(service, options, 'createTimers');
   const binding: Binding = { wakefulService: service };
   const bound = Object.fromEntries(
     Object.entries<CallableFunction>(functions)

@@ -2,7 +2,8 @@
  * The functions that set timers. This file is the only list of them: the main entry exports all of
  * it, and `createTimers` binds each function to a service of its own through `this`.
  */
-import type { DateInput, Callback } from '../arguments.js';
+import type { Callback } from '../arguments.js';
+import type { DateInput } from '../dates.js';
 import { isHandle } from '../host/handle-mark.js';
 import type { Status } from '../service/choice.js';
 import { configureService, watchStatus } from '../service/controls.js';

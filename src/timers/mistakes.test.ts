@@ -82,6 +82,25 @@ describe('a delay', () => {
     ]);
   });
 
+  test('that is text waits 0 ms, and warns once for each function, whatever the text', async () => {
+    for (const text of ['5s', '1 minute']) {
+      timers.setTimeout(work, text);
+      timers.clearInterval(timers.setInterval(work, text));
+      timers.timeout(work, text);
+      timers.sleep(text).then(work);
+      timers.debounce(work, text)();
+    }
+    await clock.advanceAsync(0);
+    expect(calls).toBe(8);
+    expect(warnings.map((message) => /(\w+)\(.* got "5s" as its delay/.exec(message)[1])).toEqual([
+      'setTimeout',
+      'setInterval',
+      'timeout',
+      'sleep',
+      'debounce',
+    ]);
+  });
+
   test('that converts to a sensible number gives no warning', () => {
     const delays = [moment.duration(5), Duration.fromMillis(5), '5', null, undefined, NaN];
     expect(delays.map((delay) => timers.timeout(work, delay).remaining)).toEqual([
@@ -90,7 +109,7 @@ describe('a delay', () => {
     expect(warnings).toEqual([]);
   });
 
-  test('of the native-shaped functions is converted silently', () => {
+  test('of the native-shaped functions that is an object is converted silently', () => {
     timers.setTimeout(work, {});
     timers.setTimeout(work, new Date(START_DATE));
     timers.setInterval(work, {});
@@ -112,13 +131,23 @@ describe('a date', () => {
     expect(calls).toBe(3);
     expect(warnings).toEqual([
       expect.stringMatching(/1970s.*setTimeoutAt\(callback, seconds \* 1000\)/),
-      expect.stringContaining('countdown(callback, Date.now() + duration)'),
+      expect.stringContaining('countdown(callback, { duration })'),
       expect.stringContaining('setDate(seconds * 1000)'),
     ]);
   });
 
+  test.each([
+    ['microseconds', START_DATE * 1000],
+    ['nanoseconds', BigInt(START_DATE) * 1_000_000n],
+  ])('that looks like %s gives a warning that names the unit', (unit, date) => {
+    timers.setTimeoutAt(work, date);
+    timers.countdown(work, date);
+    expect(warnings).toEqual(Array(2).fill(expect.stringContaining(`looks like ${unit}`)));
+  });
+
   test('gives no warning if it is 0 or plausible, or if the clock is in 1970 too', () => {
-    for (const date of [0, -5, 1e11, START_DATE - 1]) timers.setTimeoutAt(work, date);
+    for (const date of [0, -5, 1e11, START_DATE - 1, 8.64e15, Infinity])
+      timers.setTimeoutAt(work, date);
     clock.setDate(0);
     timers.setTimeoutAt(work, 5000);
     expect(warnings).toEqual([]);

@@ -1,6 +1,7 @@
 // The logic of the handles is tested on the virtual clock. These need real clocks or a real engine.
 import { expect } from 'chai';
 import { aligned, countdown, interval, sleep } from 'wakeful-timers';
+import { READ, REFUSED } from '../../test/fixtures/date-spellings.js';
 import { onWorker, until } from './page.js';
 
 const dateOf = (date) => countdown(() => {}, date, { autostart: false }).date;
@@ -42,7 +43,7 @@ export const scenarios = {
     const instant = globalThis.Temporal?.Instant.fromEpochMilliseconds(time);
     if (instant) dates.push(instant, instant.toZonedDateTimeISO('Asia/Tokyo'));
     expect(dates.map(dateOf)).to.eql(dates.map(() => time));
-    expect(() => dateOf('2030-02-30T00:00Z')).to.throw('must be a valid Date');
-    expect(() => dateOf('2030-01-01T00:00')).to.throw('each time zone');
+    for (const [text, expected] of READ) expect(dateOf(text), text).to.equal(expected);
+    for (const [date, reason] of REFUSED) expect(() => dateOf(date)).to.throw(reason);
   },
 };

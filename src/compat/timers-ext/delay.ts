@@ -12,7 +12,7 @@ export default function delay<This, Args extends unknown[]>(
   fn: Wrapped<This, Args>,
   timeout?: number | null,
 ): Wrapped<This, Args, ReturnType<typeof setTimeout> | undefined> {
-  checkFunction(fn, 'fn');
+  checkFunction('delay', 'fn', fn);
   const wait = validTimeout(timeout);
   return function (...args) {
     const run = (): void => void fn.apply(this, args);

@@ -12,7 +12,7 @@ export default function once<This, Args extends unknown[]>(
   fn: Wrapped<This, Args>,
   timeout?: number | null,
 ): Wrapped<This, Args, void> {
-  checkFunction(fn, 'fn');
+  checkFunction('once', 'fn', fn);
   if (timeout !== undefined && timeout !== null) return debounce(fn, validTimeout(timeout));
   let isWaiting = false;
   return function (...args) {

@@ -1,3 +1,4 @@
+import { mustBe } from '../../arguments.js';
 import MAX_TIMEOUT from './max-timeout.js';
 
 /**
@@ -6,6 +7,7 @@ import MAX_TIMEOUT from './max-timeout.js';
  */
 export default function validTimeout(value?: unknown): number {
   const timeout = Math.trunc(Number(value));
-  if (timeout > MAX_TIMEOUT) throw new TypeError(`timeout must be at most ${MAX_TIMEOUT}`);
+  if (timeout > MAX_TIMEOUT)
+    throw new TypeError(mustBe('validTimeout', 'timeout', `at most ${MAX_TIMEOUT}`, value));
   return timeout > 0 ? timeout : 0;
 }

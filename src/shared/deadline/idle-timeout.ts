@@ -1,8 +1,7 @@
-import { aFunction, aPeriod, aSignal, aSpan, check, type Rule } from '../../arguments.js';
+import { aFunction, aPeriod, aSignal, aSpan, check, mustBe, type Rule } from '../../arguments.js';
 import { disposeSymbol } from '../../host/dispose.js';
 import { Delivery } from '../../timers/handles/delivery.js';
 import { readOptions } from '../../timers/mistakes.js';
-import { keyOf } from '../format.js';
 import type { Tab } from '../page/tab.js';
 import { ACTIVITY_EVENTS, watchActivity } from './activity.js';
 import { IdleDeadline, type Timing } from './idle-deadline.js';
@@ -21,11 +20,12 @@ export interface AdjustableIdleTimeout {
 }
 
 function readArguments(
+  caller: string,
   delay: number | null,
   given: IdleTimeoutOptions,
 ): [Timing | undefined, IdleTimeoutOptions] {
-  if (delay !== null) check(delay, 'delay', aPeriod);
-  const options = readOptions(given, {
+  if (delay !== null) check(caller, 'delay', delay, aPeriod);
+  const options = readOptions(caller, given, {
     warnBefore: aSpan,
     onChange: aFunction,
     onActivity: aFunction,
@@ -35,7 +35,11 @@ function readArguments(
   });
   const { warnBefore = 0 } = options;
   if (delay === null) return [undefined, options];
-  if (warnBefore >= delay) throw new RangeError('options.warnBefore must be less than delay');
+  if (warnBefore >= delay) {
+    throw new RangeError(
+      mustBe(caller, 'options.warnBefore', `less than delay (${delay})`, warnBefore),
+    );
+  }
   return [{ delay, warnBefore }, options];
 }
 
@@ -46,9 +50,9 @@ export function joinIdleTimeout(
   name: string,
   firstDelay: number | null,
   firstOptions: IdleTimeoutOptions = {},
+  caller = 'idleTimeout',
 ): AdjustableIdleTimeout {
-  keyOf('timeout', name);
-  const [timing, checked] = readArguments(firstDelay, firstOptions);
+  const [timing, checked] = readArguments(caller, firstDelay, firstOptions);
   const { signal } = checked;
   let options = { ...checked };
   let snapshot: IdleSnapshot = { state: 'active', remaining: firstDelay ?? Infinity };
@@ -89,7 +93,7 @@ export function joinIdleTimeout(
 
   return {
     adjust(delay, given) {
-      const [nextTiming, next] = readArguments(delay, given);
+      const [nextTiming, next] = readArguments(caller, delay, given);
       options = next;
       sender.onError = next.onError;
       idle?.setTiming(nextTiming);

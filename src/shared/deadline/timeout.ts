@@ -30,9 +30,9 @@ export function joinTimeout(
   delay: number,
   options: SharedOptions = {},
 ): SharedTimeout {
-  checkFunction(callback, 'callback');
-  check(delay, 'delay', aSpan);
-  options = readOptions(options, { onError: aFunction, signal: aSignal });
+  checkFunction('sharedTimeout', 'callback', callback);
+  check('sharedTimeout', 'delay', delay, aSpan);
+  options = readOptions('sharedTimeout', options, { onError: aFunction, signal: aSignal });
   let lastDelay = delay;
   let nextWriteAt = 0;
 
@@ -76,7 +76,7 @@ export function joinTimeout(
     },
 
     reschedule(next = lastDelay) {
-      check(next, 'delay', aSpan);
+      check('reschedule', 'delay', next, aSpan);
       if (!member.isJoined) return;
       member.followCaller();
       const now = member.now();

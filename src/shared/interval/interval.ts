@@ -87,9 +87,9 @@ export function joinInterval<Result>(
   period: SharedPeriod<Result>,
   options: SharedIntervalOptions<Result> = {},
 ): SharedInterval {
-  checkFunction(work, 'work');
-  check(period, 'period', aPeriodOrFunction);
-  options = readOptions(options, {
+  checkFunction('sharedInterval', 'work', work);
+  check('sharedInterval', 'period', period, aPeriodOrFunction);
+  options = readOptions('sharedInterval', options, {
     onResult: aFunction,
     onError: aFunction,
     signal: aSignal,
@@ -102,7 +102,7 @@ export function joinInterval<Result>(
 
   function waitAfter(result: unknown): number {
     const wait = typeof period === 'number' ? period : period(result as Result);
-    check(wait, 'the value that period returns', aWait);
+    check('sharedInterval', 'the value that period returns', wait, aWait);
     return wait;
   }
 
@@ -124,7 +124,7 @@ export function joinInterval<Result>(
     runNow(runOptions?: { fresh?: boolean }) {
       // Other properties are not checked, since the argument can be an event or a timer's tick.
       const fresh = runOptions?.fresh ?? false;
-      check(fresh, 'options.fresh', aBoolean);
+      check('runNow', 'options.fresh', fresh, aBoolean);
       series.runNow(fresh ? 'fresh' : 'run');
     },
     clear: () => series.clear(),

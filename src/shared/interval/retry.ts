@@ -35,7 +35,8 @@ export function followRetries(retryDelay: RetryDelay): (failures: number) => num
       const term = iterator.next();
       delay = term.done ? undefined : term.value;
     }
-    if (delay !== undefined) check(delay, 'each delay of options.retryDelay', aSpan);
+    if (delay !== undefined)
+      check('sharedInterval', 'each delay of options.retryDelay', delay, aSpan);
     return delay;
   };
 }

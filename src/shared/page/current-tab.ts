@@ -1,14 +1,15 @@
 import { isBrowser } from '../../host/platform.js';
 import { defaultService } from '../../service/service.js';
-import type { Kind } from '../format.js';
+import { checkName, type Kind } from '../format.js';
 import { browser } from './browser.js';
 import { isLonePage, loneTabFor } from './lone-page.js';
 import { Tab } from './tab.js';
 
 let tab: Tab | undefined;
 
-/** Returns the tab in which this page, worker or server joins a name. */
-export function tabFor(kind: Kind, name: string): Tab {
+/** Returns the tab in which this page, worker or server joins a name. Throws for a bad name. */
+export function tabFor(caller: string, kind: Kind, name: string): Tab {
+  checkName(caller, name);
   const service = defaultService();
   if (isBrowser() && isLonePage()) return loneTabFor(service, kind, name);
   const platform = isBrowser() ? browser : undefined;

@@ -1,8 +1,9 @@
-import { bindArguments, type DateInput } from '../../arguments.js';
+import { bindArguments } from '../../arguments.js';
+import { toTime, type DateInput } from '../../dates.js';
 import { inCallersAsyncContext } from '../../host/async-context.js';
 import { inCallersZone } from '../../host/zone.js';
 import type { Service } from '../../service/service.js';
-import { readDate } from '../mistakes.js';
+import { warnOfWrongUnit } from '../mistakes.js';
 import { Alarm } from './alarm.js';
 import { Calendar, type Appointment } from './calendar.js';
 
@@ -142,8 +143,9 @@ export function startTimerAt<Args extends unknown[]>(
   date: DateInput,
   args: Args,
 ): number {
-  const task = bindArguments(callback, args);
-  const time = readDate(date, service.backendFor().wallNow(), 'setTimeoutAt(callback, date)');
+  const task = bindArguments('setTimeoutAt', callback, args);
+  const time = toTime('setTimeoutAt', 'date', date);
+  warnOfWrongUnit(time, service.backendFor().wallNow(), ['setTimeoutAt(callback, date)']);
   service.admit();
   const alarm = new DateAlarm(service, task, () => undefined);
   alarm.setDate(time);

@@ -17,7 +17,7 @@ useVirtualClock();
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 const NOT_A_DATE = 'TypeError: The result of schedule.nextRun must be a valid Date';
-const NOT_LATER = 'RangeError: schedule.nextRun must give a later date';
+const NOT_LATER = 'RangeError: The result of schedule.nextRun must be later';
 const timeOf = (date) => new Date(date).toISOString().slice(11, 19);
 const record = ({ missed }) =>
   void log.push(timeOf(clock.wallNow()) + (missed ? `+${missed}` : ''));

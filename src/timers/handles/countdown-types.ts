@@ -1,4 +1,4 @@
-import type { DateInput } from '../../arguments.js';
+import type { DateInput } from '../../dates.js';
 import type { Handle, TimerState } from './handle.js';
 
 /** Pass this in place of a date to count down a length of time, such as a pomodoro or a quiz. */

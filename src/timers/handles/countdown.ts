@@ -8,11 +8,11 @@ import {
   check,
   checkFunction,
   hasMethods,
-  type DateInput,
 } from '../../arguments.js';
+import { toFiniteTime, type DateInput } from '../../dates.js';
 import type { Service } from '../../service/service.js';
 import { SHORTEST_PERIOD } from '../basic.js';
-import { readDate, readOptions } from '../mistakes.js';
+import { readOptions, warnOfWrongUnit, type DateUsage } from '../mistakes.js';
 import type {
   CountdownDuration,
   CountdownHandle,
@@ -20,7 +20,7 @@ import type {
   CountdownSnapshot,
   CountdownTick,
 } from './countdown-types.js';
-import { isActive } from './handle.js';
+import { checkReceiver, isActive } from './handle.js';
 import { Series } from './series.js';
 
 /**
@@ -28,6 +28,8 @@ import { Series } from './series.js';
  * countdown is bundled only with `serverClock`.
  */
 export const CREATE_COUNTDOWN = 'wakefulCountdown';
+
+const COUNTDOWN_USAGE: DateUsage = ['countdown(callback, date)', '{ duration }'];
 
 /** Whether a countdown was given `{ duration }` in place of a date. */
 export function isDuration(end: DateInput | CountdownDuration): end is CountdownDuration {
@@ -56,8 +58,8 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     end: DateInput | CountdownDuration,
     givenOptions: CountdownOptions & { serverClock?: unknown } = {},
   ) {
-    checkFunction(callback, 'callback');
-    const options = readOptions(givenOptions, {
+    checkFunction('countdown', 'callback', callback);
+    const options = readOptions('countdown', givenOptions, {
       step: aPeriod,
       clockOffset: aFiniteNumber,
       serverClock: ['a serverClock()', (value) => hasMethods(value, CREATE_COUNTDOWN)],
@@ -72,11 +74,11 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
       const extra = Object.keys(end).find((key) => key !== 'duration');
       if (extra)
         throw new TypeError(
-          `${extra} is not allowed beside duration. Pass options as the third argument.`,
+          `${extra} is not allowed beside duration. Pass options as the third argument of countdown().`,
         );
-      this.setDuration(end.duration);
+      this.setDuration('countdown', end.duration);
     } else {
-      this.endsAt = this.readEnd(end, 'countdown(callback, date)');
+      this.endsAt = this.readEnd('countdown', end, COUNTDOWN_USAGE);
     }
     this.shown = this.rounded();
     if (options.autostart !== false) this.begin();
@@ -91,10 +93,12 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
   }
 
   override start(): void {
+    checkReceiver(this, 'start');
     if (this.current !== 'finished' || this.endsAt > this.now()) super.start();
   }
 
   override pause(): void {
+    checkReceiver(this, 'pause');
     if (this.current !== 'running') return;
     this.heldTime = this.timeLeft();
     this.shown = this.rounded();
@@ -102,23 +106,27 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
   }
 
   override stop(): void {
+    checkReceiver(this, 'stop');
     if (!isActive(this.current)) return;
     this.heldTime = this.duration;
     this.shown = this.rounded();
     super.stop();
   }
 
-  restart(duration = this.duration): void {
+  restart(given?: number): void {
+    checkReceiver(this, 'restart');
+    const duration = given === undefined ? this.duration : given;
     if (duration === undefined) return this.start();
     if (this.state === 'cleared') return;
     const wasPaused = this.current === 'paused';
-    this.setDuration(duration);
+    this.setDuration('restart', duration);
     this.begin();
     if (wasPaused && this.current === 'paused') this.start();
   }
 
   setDate(date: DateInput): void {
-    const endsAt = this.readEnd(date, 'setDate(date)');
+    checkReceiver(this, 'setDate');
+    const endsAt = this.readEnd('setDate', date, ['setDate(date)']);
     if (this.state === 'cleared') return;
     this.endsAt = endsAt;
     // Time that stands still, in a pause or before a duration has started, goes on standing still.
@@ -203,8 +211,8 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     this.wakeAt(change, endsAt - shown);
   }
 
-  private setDuration(duration: number): void {
-    check(duration, 'duration', aSpan);
+  private setDuration(caller: string, duration: number): void {
+    check(caller, 'duration', duration, aSpan);
     this.duration = duration;
     this.heldTime = duration;
   }
@@ -229,9 +237,9 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     return Math.ceil(this.timeLeft() / this.step) * this.step;
   }
 
-  private readEnd(date: DateInput, usage: string): number {
-    const time = readDate(date, this.alarm.wallNow(), usage);
-    if (!Number.isFinite(time)) throw new RangeError('date must be finite');
+  private readEnd(caller: string, date: DateInput, usage: DateUsage): number {
+    const time = toFiniteTime(caller, 'date', date);
+    warnOfWrongUnit(time, this.alarm.wallNow(), usage);
     return time;
   }
 }

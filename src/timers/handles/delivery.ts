@@ -95,7 +95,7 @@ export class Delivery<Tick, Snapshot> {
 
   /** Calls `listener` now and with each new snapshot. Returns a function that unsubscribes. */
   subscribe(listener: (snapshot: Snapshot) => unknown): () => void {
-    checkFunction(listener, 'listener');
+    checkFunction('subscribe', 'listener', listener);
     let seen: Snapshot | undefined;
     const onChange = (): void => {
       const snapshot = this.sender.getSnapshot();

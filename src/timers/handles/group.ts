@@ -1,4 +1,5 @@
-import { BaseHandle, isActive, type Handle, type Watcher } from './handle.js';
+import { mustBe } from '../../arguments.js';
+import { BaseHandle, checkReceiver, isActive, type Handle, type Watcher } from './handle.js';
 
 /** The handle that `group` returns. Its state is `'running'`, `'paused'` or `'cleared'`. */
 export interface Group extends Handle {
@@ -15,11 +16,12 @@ export interface Group extends Handle {
 }
 
 // Not `instanceof`, which fails for a handle from the package's other module format.
-function asMember(member: Handle): BaseHandle {
+function asMember(caller: string, member: Handle): BaseHandle {
   if (typeof member === 'object' && member !== null && 'watchers' in member) {
     return member as BaseHandle;
   }
-  throw new TypeError('member must be a handle from timeout(), interval(), countdown() or group()');
+  const expected = 'a handle from timeout(), interval(), countdown() or group()';
+  throw new TypeError(mustBe(caller, 'member', expected, member));
 }
 
 /** Not `instanceof`, as above. */
@@ -80,8 +82,10 @@ class HandleGroup extends BaseHandle implements Group {
   }
 
   add<Member extends Handle>(member: Member): Member {
-    const handle = asMember(member);
-    if (this.isWithin(handle)) throw new TypeError('member must not contain this group');
+    checkReceiver(this, 'add');
+    const handle = asMember('add', member);
+    if (this.isWithin(handle))
+      throw new TypeError('member must not contain this group, but add() got a group that does.');
     handle.watchers ??= new Set();
     handle.watchers.add(this.track);
     if (this.current === 'cleared') handle.clear();
@@ -90,20 +94,24 @@ class HandleGroup extends BaseHandle implements Group {
   }
 
   delete(member: Handle): void {
-    const handle = asMember(member);
+    checkReceiver(this, 'delete');
+    const handle = asMember('delete', member);
     handle.watchers?.delete(this.track);
     this.members.delete(handle);
   }
 
   pause(): void {
+    checkReceiver(this, 'pause');
     this.apply('paused');
   }
 
   resume(): void {
+    checkReceiver(this, 'resume');
     this.apply('running');
   }
 
   clear(): void {
+    checkReceiver(this, 'clear');
     this.apply('cleared');
   }
 

@@ -68,6 +68,17 @@ export abstract class BaseHandle implements Handle {
   }
 }
 
+/**
+ * Every method of a handle begins with this. Methods are not bound, because that would cost memory
+ * for each handle, and because `reschedule` and `restart` would take an event for their argument.
+ */
+export function checkReceiver(receiver: unknown, method: string): void {
+  if (receiver instanceof BaseHandle) return;
+  throw new TypeError(
+    `${method}() was called without its handle. Pass () => handle.${method}() instead of handle.${method}.`,
+  );
+}
+
 type AlarmClass<Kind> = new (service: Service, onRing: () => void, onEnd: () => void) => Kind;
 
 /**
@@ -96,6 +107,7 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
   }
 
   pause(): void {
+    checkReceiver(this, 'pause');
     if (this.current !== 'running') return;
     this.alarm.pause();
     this.become('paused');
@@ -103,6 +115,7 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
   }
 
   resume(): void {
+    checkReceiver(this, 'resume');
     if (this.current !== 'paused') return;
     this.service.admit();
     this.become('running');
@@ -111,6 +124,7 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
   }
 
   clear(): void {
+    checkReceiver(this, 'clear');
     if (this.current !== 'cleared') this.halt('cleared');
   }
 

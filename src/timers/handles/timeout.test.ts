@@ -61,7 +61,7 @@ test('a signal clears it, and is listened to only while it is active', () => {
 });
 
 test('bad arguments are named', () => {
-  expect(() => timeout('code', 1)).toThrow(new TypeError('callback must be a function'));
+  expect(() => timeout('code', 1)).toThrow('callback must be a function');
   expect(() => timeout(() => {}, 1, { signal: {} })).toThrow('options.signal');
   expect(() => timeout(() => {}, 1, { sleepGuard: { maxLag: -1 } })).toThrow(
     'options.sleepGuard.maxLag',

@@ -5,12 +5,11 @@ import {
   aSignal,
   checkFunction,
   checkOptions,
-  toDelay,
 } from '../../arguments.js';
 import type { Service } from '../../service/service.js';
 import { Alarm } from '../alarms/alarm.js';
 import { readDelay, readOptions } from '../mistakes.js';
-import { isActive, TimerHandle, type Handle } from './handle.js';
+import { checkReceiver, isActive, TimerHandle, type Handle } from './handle.js';
 
 /** Stops a timeout from firing the moment a computer wakes up, before its network is back. */
 export interface SleepGuard {
@@ -54,18 +53,27 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
     delay?: number,
     options: TimeoutOptions = {},
   ) {
-    checkFunction(callback, 'callback');
-    const { signal, sleepGuard } = readOptions(options, { signal: aSignal, sleepGuard: anObject });
+    checkFunction('timeout', 'callback', callback);
+    const { signal, sleepGuard } = readOptions('timeout', options, {
+      signal: aSignal,
+      sleepGuard: anObject,
+    });
     if (sleepGuard) {
-      checkOptions(sleepGuard, { maxLag: aDuration, wait: aFunction }, 'options.sleepGuard');
+      checkOptions(
+        'timeout',
+        sleepGuard,
+        { maxLag: aDuration, wait: aFunction },
+        'options.sleepGuard',
+      );
     }
     super(service, signal, Alarm);
     this.guard = sleepGuard;
     this.reschedule(readDelay(delay, 'timeout(callback, delay, options)'));
   }
 
-  reschedule(delay = this.delay): void {
-    this.delay = readDelay(delay, 'reschedule(delay)');
+  reschedule(delay?: number): void {
+    checkReceiver(this, 'reschedule');
+    if (delay !== undefined) this.delay = readDelay(delay, 'reschedule(delay)');
     if (isActive(this.current)) {
       this.waitFor(this.delay, this.alarm.rebind());
     } else if (this.activate()) {
@@ -101,7 +109,7 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
     if (lag <= maxLag) return false;
     let next = this.delay;
     try {
-      next = toDelay(wait(this.delay, lag));
+      next = readDelay(wait(this.delay, lag), 'sleepGuard: { wait: () => delay }');
     } finally {
       // The timeout survives an error in `wait`, but a `clear()` or `reschedule()` in there wins.
       if (isActive(this.current) && !this.alarm.isSet) this.waitFor(next, this.alarm.now());

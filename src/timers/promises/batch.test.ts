@@ -64,7 +64,7 @@ test('an endless iterable is closed and refused before any work', async () => {
   }
   await expect(batch(pages(), work)).rejects.toThrow(
     new RangeError(
-      'items may be endless: it has no length or size, and yields more than 2000000 items',
+      'items may be endless. It has no length or size, and gave batch() more than 2000000 items.',
     ),
   );
   expect(log).toEqual(['closed']);

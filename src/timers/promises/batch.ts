@@ -52,7 +52,7 @@ function readItems<Item>(items: Iterable<Item>): Item[] {
   for (const item of items) {
     if (list.length === MOST_UNSIZED_ITEMS) {
       throw new RangeError(
-        `items may be endless: it has no length or size, and yields more than ${MOST_UNSIZED_ITEMS} items`,
+        `items may be endless. It has no length or size, and gave batch() more than ${MOST_UNSIZED_ITEMS} items.`,
       );
     }
     list.push(item);
@@ -67,9 +67,9 @@ export function batchOn<Item, Value>(
   work: (item: Item, index: number) => Value | PromiseLike<Value>,
   options: BatchOptions<Value> = {},
 ): Promise<PromiseSettledResult<Value>[]> {
-  check(items, 'items', ['iterable', (value) => hasMethods(value, Symbol.iterator)]);
-  checkFunction(work, 'work');
-  const { slab, concurrency, pause, signal, onProgress } = readOptions(options, {
+  check('batch', 'items', items, ['iterable', (value) => hasMethods(value, Symbol.iterator)]);
+  checkFunction('batch', 'work', work);
+  const { slab, concurrency, pause, signal, onProgress } = readOptions('batch', options, {
     slab: aCount,
     concurrency: aCount,
     pause: aDuration,
@@ -77,7 +77,9 @@ export function batchOn<Item, Value>(
     onProgress: aFunction,
   });
   if (slab && concurrency)
-    throw new TypeError('options.slab cannot be combined with options.concurrency');
+    throw new TypeError(
+      `options.slab cannot be combined with options.concurrency, but batch() got ${slab} and ${concurrency}.`,
+    );
 
   let list: Item[];
   try {

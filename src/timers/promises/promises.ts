@@ -1,4 +1,4 @@
-import { aSignal, hasMethods } from '../../arguments.js';
+import { aSignal, hasMethods, mustBe } from '../../arguments.js';
 import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
 import { DISPOSED, type Service } from '../../service/service.js';
 import { startTimer } from '../basic.js';
@@ -67,7 +67,7 @@ export function sleepOn(
   delay?: number,
   options: AbortOptions = {},
 ): Promise<void> {
-  const { signal } = readOptions(options, { signal: aSignal });
+  const { signal } = readOptions('sleep', options, { signal: aSignal });
   let id: number | undefined;
   return untilAborted<void>(
     signal,
@@ -86,9 +86,9 @@ export function withTimeoutOn<Value>(
   options: AbortOptions = {},
 ): Promise<Value> {
   if (typeof work !== 'function' && !hasMethods(work, 'then')) {
-    throw new TypeError('work must be a promise or a function');
+    throw new TypeError(mustBe('withTimeout', 'work', 'a promise or a function', work));
   }
-  const { signal } = readOptions(options, { signal: aSignal });
+  const { signal } = readOptions('withTimeout', options, { signal: aSignal });
   // A lazy thenable starts its work at each call of `then`, so it is wrapped only once. Its rejection
   // counts as handled even if the signal has already aborted.
   const task = typeof work === 'function' ? work : Promise.resolve(work);

@@ -42,8 +42,8 @@ export function debounceOn<Args extends unknown[], This>(
   delay?: number,
   options: DebounceOptions = {},
 ): RateLimited<Args, This> {
-  checkFunction(callback, 'callback');
-  const settings = readOptions(options, { ...RULES, maxWait: aDuration });
+  checkFunction('debounce', 'callback', callback);
+  const settings = readOptions('debounce', options, { ...RULES, maxWait: aDuration });
   const { leading = false, trailing = true, maxWait, signal } = settings;
   const wait = readDelay(delay, 'debounce(callback, delay, options)');
   /** Each call reopens this window. A burst of calls lasts for as long as it is open. */
@@ -103,8 +103,8 @@ export function throttleOn<Args extends unknown[], This>(
   delay?: number,
   options: ThrottleOptions = {},
 ): RateLimited<Args, This> {
-  checkFunction(callback, 'callback');
-  const { leading = true, trailing = true, signal } = readOptions(options, RULES);
+  checkFunction('throttle', 'callback', callback);
+  const { leading = true, trailing = true, signal } = readOptions('throttle', options, RULES);
   const wait = readDelay(delay, 'throttle(callback, delay, options)');
   /** Each run opens this window, so that no two runs are closer than `delay`. */
   const window = createWindow(service, wait, flush, signal);

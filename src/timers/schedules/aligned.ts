@@ -15,8 +15,8 @@ export interface AlignedOptions {
  * interval(drawClock, aligned(60_000)); // on the minute
  */
 export function aligned(period: number, options: AlignedOptions = {}): DateSchedule {
-  check(period, 'period', aPeriod);
-  checkOptions(options, { offset: aFiniteNumber });
+  check('aligned', 'period', period, aPeriod);
+  checkOptions('aligned', options, { offset: aFiniteNumber });
   const { offset = 0 } = options;
   return {
     nextRun(after) {

@@ -71,29 +71,29 @@ function delays(sequence: Sequence, options: BackoffOptions): Iterable<number> {
 export const backoff = {
   /** Returns delays of 1, 2, 4, 8 … units. Each is `factor` times the one before (default: 2). */
   exponential(options: BackoffOptions & { factor?: number } = {}): Iterable<number> {
-    checkOptions(options, { ...RULES, factor: aNumberFrom(1) });
+    checkOptions('backoff.exponential', options, { ...RULES, factor: aNumberFrom(1) });
     const { factor = 2 } = options;
     return delays((n) => factor ** (n - 1), options);
   },
   /** Returns delays of 1, 1, 2, 3, 5 … units. */
   fibonacci(options: BackoffOptions = {}): Iterable<number> {
-    checkOptions(options, RULES);
+    checkOptions('backoff.fibonacci', options, RULES);
     return delays((n, last, beforeLast) => (n > 2 ? last + beforeLast : 1), options);
   },
   /** Returns delays of 1, 3, 4, 7, 11 … units. */
   lucas(options: BackoffOptions = {}): Iterable<number> {
-    checkOptions(options, RULES);
+    checkOptions('backoff.lucas', options, RULES);
     return delays((n, last, beforeLast) => (n > 2 ? last + beforeLast : 2 * n - 1), options);
   },
   /** Returns delays of 1, 2, 3, 4 … units. Each is `step` units longer than the last (default: 1). */
   arithmetic(options: BackoffOptions & { step?: number } = {}): Iterable<number> {
-    checkOptions(options, { ...RULES, step: aNumberFrom(0) });
+    checkOptions('backoff.arithmetic', options, { ...RULES, step: aNumberFrom(0) });
     const { step = 1 } = options;
     return delays((n) => 1 + step * (n - 1), options);
   },
   /** Returns delays of 0, 2, 4, 8, 12 … units. This is the Da Yan sequence: n² / 2, rounded down. */
   dayan(options: BackoffOptions = {}): Iterable<number> {
-    checkOptions(options, RULES);
+    checkOptions('backoff.dayan', options, RULES);
     return delays((n) => Math.floor(n ** 2 / 2), options);
   },
 };

@@ -1,4 +1,5 @@
-import { toTime } from '../../arguments.js';
+import { mustBe } from '../../arguments.js';
+import { toTime } from '../../dates.js';
 import type { DateInputSchedule } from './schedule.js';
 import type { Progress } from './progress.js';
 import type { End, Timetable } from './timetable.js';
@@ -7,12 +8,13 @@ import type { End, Timetable } from './timetable.js';
 const MOST_MISSED = 1000;
 /** Enough to get through the longest repeated hour, which lasts two, at one date a second. */
 const MOST_EARLY_ANSWERS = 7200;
+const ANSWER = 'The result of schedule.nextRun';
 
 /** Asks the schedule once. Returns `undefined` at the end of the schedule. */
 function askOnce(schedule: DateInputSchedule, after: number): number | undefined {
   const answer = schedule.nextRun(new Date(after));
   if (answer === null || answer === undefined) return undefined;
-  return toTime(answer, 'The result of schedule.nextRun');
+  return toTime('interval', ANSWER, answer);
 }
 
 /**
@@ -28,7 +30,8 @@ function ask(schedule: DateInputSchedule, after: number): number | End {
       const earlyDate = date;
       date = askOnce(schedule, earlyDate);
       if (tries === MOST_EARLY_ANSWERS || (date !== undefined && date <= earlyDate)) {
-        throw new RangeError('schedule.nextRun must give a later date than the one it is given');
+        const expected = `later than its argument, ${new Date(after).toJSON()}`;
+        throw new RangeError(mustBe('interval', ANSWER, expected, new Date(earlyDate).toJSON()));
       }
     }
     return date ?? {};

@@ -1,3 +1,4 @@
+import { mustBe } from '../../arguments.js';
 import { hasMethods } from '../../arguments.js';
 import { SHORTEST_PERIOD } from '../basic.js';
 import type { Schedule, Tick } from './schedule.js';
@@ -16,11 +17,8 @@ function toStep(value: unknown, tick: Tick): Step {
   if (typeof value === 'number' && value >= 0) {
     return tick.count ? Math.max(value, SHORTEST_PERIOD) : value;
   }
-  const error =
-    typeof value === 'number'
-      ? new RangeError(`schedule gave ${value}; a delay must be 0 or more`)
-      : new TypeError(`schedule gave a value of type ${typeof value}; a delay must be a number`);
-  return { error };
+  const message = mustBe('interval', 'Each delay of schedule', 'a number, 0 or more', value);
+  return { error: typeof value === 'number' ? new RangeError(message) : new TypeError(message) };
 }
 
 function overdueByPeriod(period: number, lateness: number): Overdue {

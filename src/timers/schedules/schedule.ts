@@ -1,4 +1,5 @@
-import { hasMethods, type DateInput } from '../../arguments.js';
+import { hasMethods, mustBe } from '../../arguments.js';
+import type { DateInput } from '../../dates.js';
 
 /** Describes one tick of an interval. All times are in milliseconds. */
 export interface Tick {
@@ -58,12 +59,17 @@ export function isDateSchedule(schedule: unknown): schedule is DateInputSchedule
 }
 
 /** Throws an error that names the argument, unless it is a `Schedule`. */
-export function checkSchedule(schedule: unknown): void {
+export function checkSchedule(caller: string, schedule: unknown): void {
   if (typeof schedule === 'number') {
-    if (!(schedule >= 0)) throw new RangeError(`schedule must be 0 or more, not ${schedule}`);
+    if (!(schedule >= 0)) throw new RangeError(mustBe(caller, 'schedule', '0 or more', schedule));
   } else if (typeof schedule !== 'function' && !isIterable(schedule) && !isDateSchedule(schedule)) {
     throw new TypeError(
-      'schedule must be a number, an iterable of delays, a function or an object with nextRun',
+      mustBe(
+        caller,
+        'schedule',
+        'a number, an iterable of delays, a function or an object with nextRun',
+        schedule,
+      ),
     );
   }
 }

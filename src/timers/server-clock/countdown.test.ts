@@ -228,15 +228,6 @@ test('countdowns on one clock each keep their own AsyncLocalStorage store', asyn
   expect([...seen].sort()).toEqual(['AA', 'BB']);
 });
 
-test('a server that answers in Unix seconds gets a warning that shows the right call', async () => {
-  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-  using serverClock = createServerClock(async () => Math.floor(server.now() / 1000));
-  serverClock.now();
-  await server.advance(500);
-  expect(warn.mock.calls).toEqual([[expect.stringContaining('async () => seconds * 1000')]]);
-  warn.mockRestore();
-});
-
 test.each(['by start()', 'before start()'])(
   'setDate() does not start an idle duration, when the clock is first read %s',
   async (when) => {

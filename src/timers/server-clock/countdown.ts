@@ -1,6 +1,7 @@
-import type { DateInput } from '../../arguments.js';
+import type { DateInput } from '../../dates.js';
 import { inCallersAsyncContext } from '../../host/async-context.js';
 import { Countdown, type CountdownArguments } from '../handles/countdown.js';
+import { checkReceiver } from '../handles/handle.js';
 
 /** What a countdown needs from a server clock. */
 export interface CountdownClock {
@@ -50,7 +51,9 @@ export class ServerCountdown extends Countdown {
       autostart: autostart === true ? false : autostart,
     });
     if (clockOffset !== undefined) {
-      throw new TypeError('options.clockOffset cannot be combined with options.serverClock');
+      throw new TypeError(
+        `options.clockOffset cannot be combined with options.serverClock, but countdown() got both.`,
+      );
     }
     this.clock = currentClock();
     if (this.heldTime === undefined) this.givenDate = this.endsAt;
@@ -66,6 +69,7 @@ export class ServerCountdown extends Countdown {
   }
 
   override setDate(date: DateInput): void {
+    checkReceiver(this, 'setDate');
     this.catchUp();
     super.setDate(date);
     this.givenDate = this.endsAt;

@@ -1,6 +1,6 @@
-import { toTime, type DateInput } from '../../arguments.js';
+import { mustBe } from '../../arguments.js';
+import { adviceOnUnit, isTooEarly, isTooLate, toFiniteTime, type DateInput } from '../../dates.js';
 import type { Service } from '../../service/service.js';
-import { readDate } from '../mistakes.js';
 import { withTimeoutOn } from '../promises/promises.js';
 
 /** Asks the server for its time. The signal aborts when the answer is no longer needed. */
@@ -14,6 +14,7 @@ export interface Sample {
   readonly takenAt: number;
 }
 
+const ANSWER = 'The result of read()';
 const SAMPLE_COUNT = 3;
 const FIRST_TIMEOUT = 10_000;
 const SHORTEST_TIMEOUT = 1000;
@@ -36,6 +37,14 @@ export function betterOf(older: Sample | undefined, newer: Sample): Sample {
   return isConsistent && olderError < newerError ? older : newer;
 }
 
+/** Throws unless the answer can be the present time. */
+function toServerTime(answer: unknown, wallNow: number): number {
+  const time = toFiniteTime('serverClock', ANSWER, answer);
+  if (!isTooEarly(time, wallNow) && !isTooLate(time)) return time;
+  const message = mustBe('serverClock', ANSWER, 'the present time in milliseconds', answer);
+  throw new RangeError(`${message} ${adviceOnUnit(time)}`.trim());
+}
+
 /** Makes a few requests in a row and returns the quickest. It fails only if the first one does. */
 export async function takeReading(
   service: Service,
@@ -47,9 +56,7 @@ export async function takeReading(
     const sentAt = now();
     const answer = await withTimeoutOn(service, read, timeout, { signal });
     const takenAt = now();
-    const given = toTime(answer, 'The result of read()');
-    const time = readDate(given, service.backendFor().wallNow(), 'serverClock(async () => date)');
-    if (!Number.isFinite(time)) throw new RangeError('The result of read() must be finite');
+    const time = toServerTime(answer, service.backendFor().wallNow());
     return { offset: time - (sentAt + takenAt) / 2, roundTrip: takenAt - sentAt, takenAt };
   }
 

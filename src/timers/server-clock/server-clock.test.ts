@@ -65,7 +65,7 @@ describe('the first reading', () => {
     expect(errorOf(clock)).toBe(0);
   });
 
-  test.each([undefined, NaN, Infinity, {}, '2030-01-01T00:00'])(
+  test.each([undefined, NaN, Infinity, 0, -1, {}, '2030-01-01T00:00'])(
     'an answer of %s fails the reading',
     async (answer) => {
       const onError = vi.fn();
@@ -74,6 +74,27 @@ describe('the first reading', () => {
       expect(onError.mock.calls[0][0].message).toContain('The result of read()');
     },
   );
+
+  test.each([
+    ['seconds', (time) => time / 1000],
+    ['seconds', (time) => String(Math.floor(time / 1000))],
+    ['seconds', (time) => new Date(time / 1000)],
+    ['microseconds', (time) => time * 1000],
+    ['nanoseconds', (time) => BigInt(time) * 1_000_000n],
+  ])('an answer in %s fails the reading, and the error names the unit', async (unit, format) => {
+    const onError = vi.fn();
+    const clock = serverClock(async () => format(server.now()), { onError });
+    expect([await clock.sync(), clock.uncertainty]).toEqual([false, Infinity]);
+    expect(onError.mock.calls[0][0].message).toContain(`looks like ${unit}`);
+  });
+
+  test('a local clock in 1970 takes a small number and a present time alike', async () => {
+    server.local.setDate(0);
+    for (const time of [5000, server.now()]) {
+      const clock = serverClock(async () => time);
+      expect([await clock.sync(), clock.now()]).toEqual([true, time]);
+    }
+  });
 
   test('bad arguments throw at the call', () => {
     expect(() => serverClock('/api/time')).toThrow('read must be a function');

@@ -22,8 +22,8 @@ class ServerClockHandle implements ServerClock {
     private readonly read: ReadServerTime,
     options: ServerClockOptions = {},
   ) {
-    checkFunction(read, 'read');
-    this.options = readOptions(options, { signal: aSignal, onError: aFunction });
+    checkFunction('serverClock', 'read', read);
+    this.options = readOptions('serverClock', options, { signal: aSignal, onError: aFunction });
   }
 
   get ready(): Promise<void> {

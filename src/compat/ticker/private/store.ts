@@ -34,7 +34,7 @@ export function createStore<Value>(initial: Value, onError?: ErrorHandler | null
       }
     },
     subscribe(subscriber) {
-      checkFunction(subscriber, 'subscriber');
+      checkFunction('subscribe', 'subscriber', subscriber);
       subscribers.add(subscriber);
       notify(subscriber);
       const unsubscribe = (): void => void subscribers.delete(subscriber);
