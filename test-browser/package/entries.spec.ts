@@ -87,6 +87,27 @@ test("in Node, a callback's throw is an uncaught exception, and the rest run", (
   expect(node(code)).toBe('ran ran thrown thrown');
 });
 
+test('in Node, a server clock that only now() uses neither ends the process nor holds it', () => {
+  const code = `import { serverClock } from 'wakeful-timers';
+    const log = [];
+    console.warn = (message) => log.push(message);
+    const failing = serverClock(async (signal) => (await fetch('/api/time', { signal })).json());
+    const working = serverClock(async () => Date.now() + 3_600_000);
+    for (const clock of [failing, working]) clock.now();
+    setTimeout(failing.now, 1100);
+    process.on('exit', () => console.log(log.join(), Math.round((working.now() - Date.now()) / 60_000)));`;
+  expect(node(code)).toBe('wakeful-timers: serverClock() could not read the time. 60');
+});
+
+test('in Node, a program that awaits a server clock lives through a failed reading', () => {
+  const code = `import { serverClock } from 'wakeful-timers';
+    let calls = 0;
+    const clock = serverClock(async () => (calls++ ? Date.now() : Promise.reject()), { onError() {} });
+    await clock.ready;
+    console.log(calls);`;
+  expect(node(code)).toBe('4');
+});
+
 test("each compat entry has its original's module shape", () => {
   const code = `const shape = (value) => [typeof value, ...Object.keys(value).sort()].join(' ');
     Promise.all(${JSON.stringify(COMPAT_ENTRIES)}.map(async (name) => {

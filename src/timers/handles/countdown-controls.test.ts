@@ -27,8 +27,19 @@ describe('a duration', () => {
     expect(handle.getSnapshot()).toEqual({ state: 'idle', remaining: 5000 });
   });
 
+  test('that is negative finishes at once, like a date in the past', () => {
+    const handles = [countdown(record, { duration: -1000 }), countdown(record, { duration: 5000 })];
+    handles[1].restart(-1);
+    expect(handles.map(({ remaining }) => remaining)).toEqual([0, 0]);
+    clock.runAll();
+    expect([log, handles.map(({ state }) => state)]).toEqual([
+      ['0@0', '0@0'],
+      ['finished', 'finished'],
+    ]);
+  });
+
   test.each([
-    [{ duration: -1 }, 'duration must be a finite number'],
+    [{ duration: Infinity }, 'duration must be a finite number'],
     [{ duration: '5' }, 'duration must be a finite number'],
     [{ duration: undefined }, 'duration must be a finite number'],
     [{ duration: 5, step: 1 }, 'step is not allowed beside duration'],

@@ -3,7 +3,10 @@ import type { Handle, TimerState } from './handle.js';
 
 /** Pass this in place of a date to count down a length of time, such as a pomodoro or a quiz. */
 export interface CountdownDuration {
-  /** How long the countdown lasts, in milliseconds. The time counts from when it starts. */
+  /**
+   * How long the countdown lasts, in milliseconds. The time counts from when it starts. A negative
+   * duration counts as 0.
+   */
   duration: number;
 }
 

@@ -4,7 +4,6 @@ import {
   aFunction,
   aPeriod,
   aSignal,
-  aSpan,
   check,
   checkFunction,
   hasMethods,
@@ -34,6 +33,15 @@ const COUNTDOWN_USAGE: DateUsage = ['countdown(callback, date)', '{ duration }']
 /** Whether a countdown was given `{ duration }` in place of a date. */
 export function isDuration(end: DateInput | CountdownDuration): end is CountdownDuration {
   return typeof end === 'object' && end !== null && 'duration' in end;
+}
+
+/** What a control makes a countdown end by. `stop()` goes back to the date from before a pause. */
+export type NewEnd = 'date' | 'duration' | 'earlier date';
+
+/** A negative duration is over, like a date in the past. */
+function readDuration(caller: string, duration: number): number {
+  check(caller, 'duration', duration, aFiniteNumber);
+  return Math.max(0, duration);
 }
 
 /** Implements `countdown`. Each value is calculated from the clock, never from the value before. */
@@ -76,7 +84,8 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
         throw new TypeError(
           `${extra} is not allowed beside duration. Pass options as the third argument of countdown().`,
         );
-      this.setDuration('countdown', end.duration);
+      this.duration = readDuration('countdown', end.duration);
+      this.heldTime = this.duration;
     } else {
       this.endsAt = this.readEnd('countdown', end, COUNTDOWN_USAGE);
     }
@@ -108,6 +117,7 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
   override stop(): void {
     checkReceiver(this, 'stop');
     if (!isActive(this.current)) return;
+    this.beforeNewEnd?.(this.duration === undefined ? 'earlier date' : 'duration');
     this.heldTime = this.duration;
     this.shown = this.rounded();
     super.stop();
@@ -119,7 +129,8 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     if (duration === undefined) return this.start();
     if (this.state === 'cleared') return;
     const wasPaused = this.current === 'paused';
-    this.setDuration('restart', duration);
+    this.duration = readDuration('restart', duration);
+    this.hold(this.duration);
     this.begin();
     if (wasPaused && this.current === 'paused') this.start();
   }
@@ -128,9 +139,10 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     checkReceiver(this, 'setDate');
     const endsAt = this.readEnd('setDate', date, ['setDate(date)']);
     if (this.state === 'cleared') return;
-    this.endsAt = endsAt;
     // Time that stands still, in a pause or before a duration has started, goes on standing still.
-    const isHeld = this.heldTime !== undefined;
+    const isHeld = this.heldTime !== undefined && this.current !== 'running';
+    this.beforeNewEnd?.('date');
+    this.endsAt = endsAt;
     this.heldTime = isHeld ? Math.max(0, endsAt - this.now()) : undefined;
     if (this.current === 'running') {
       this.wakeSoon();
@@ -149,6 +161,9 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     }
     return this.snapshot;
   };
+
+  /** Called before a control replaces the end. */
+  protected beforeNewEnd?(kind: NewEnd): void;
 
   protected shownValue(): number {
     return this.shown;
@@ -211,14 +226,13 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     this.wakeAt(change, endsAt - shown);
   }
 
-  private setDuration(caller: string, duration: number): void {
-    check(caller, 'duration', duration, aSpan);
-    this.duration = duration;
-    this.heldTime = duration;
+  private hold(timeLeft: number): void {
+    this.beforeNewEnd?.('duration');
+    this.heldTime = timeLeft;
   }
 
   protected letTimeRun(): void {
-    this.endsAt = this.date;
+    if (this.heldTime !== undefined) this.endsAt = this.now() + this.heldTime;
     this.heldTime = undefined;
   }
 

@@ -1,12 +1,14 @@
 import { WALL_CHECK_PERIOD, WALL_JUMP } from '../../common/protocol.js';
 import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
+import { isBrowser } from '../../host/platform.js';
 import { reportTo } from '../../host/uncaught.js';
 import type { Service } from '../../service/service.js';
 import { DateAlarm } from '../alarms/date-alarm.js';
 import { backoff } from '../schedules/backoff.js';
-import type { CountdownClock } from './countdown.js';
-import { Estimate } from './estimate.js';
-import { takeReading, type ReadServerTime, type Sample } from './reading.js';
+import { Estimate, type Guess } from './estimate.js';
+import { Reader, type ReadServerTime } from './reading.js';
+import type { Sample } from './sample.js';
+import type { CountdownClock } from './timekeeper.js';
 import type { ServerClockOptions } from './types.js';
 
 /** The time between readings against drift. A clock that is unused for this long goes to rest. */
@@ -22,6 +24,7 @@ export class SyncedClock implements CountdownClock {
   private phase: Phase = { name: 'resting' };
   readonly alarm: DateAlarm;
   private readonly estimate: Estimate;
+  private readonly reader: Reader;
   /** On the monotonic clock, like `usedAt`. */
   private nextReadingAt = -Infinity;
   private usedAt = -Infinity;
@@ -32,11 +35,12 @@ export class SyncedClock implements CountdownClock {
 
   constructor(
     private readonly service: Service,
-    private readonly read: ReadServerTime,
+    read: ReadServerTime,
     private readonly options: ServerClockOptions,
   ) {
     this.alarm = new DateAlarm(service, () => this.review(), this.clear);
     this.estimate = new Estimate(this.alarm);
+    this.reader = new Reader(service, read, this.alarm);
   }
 
   get ready(): Promise<void> {
@@ -47,14 +51,6 @@ export class SyncedClock implements CountdownClock {
 
   get uncertainty(): number {
     return this.estimate.uncertainty;
-  }
-
-  get isInDoubt(): boolean {
-    return this.estimate.isInDoubt;
-  }
-
-  get isAssumed(): boolean {
-    return this.estimate.isAssumed;
   }
 
   private get isCleared(): boolean {
@@ -84,10 +80,14 @@ export class SyncedClock implements CountdownClock {
     this.followers.clear();
   };
 
-  settledTime(): number | undefined {
+  guess(): Guess {
     // No reading will come to settle a jump.
-    if (this.isCleared && this.estimate.noticeJump()) this.estimate.assumeSleep();
-    return this.estimate.settledTime();
+    if (this.isCleared) this.estimate.assumeSleep();
+    return this.estimate.guess();
+  }
+
+  monotonicNow(): number {
+    return this.alarm.now();
   }
 
   follow(listener: () => void): () => void {
@@ -115,28 +115,36 @@ export class SyncedClock implements CountdownClock {
   private use(): void {
     if (this.phase.name === 'resting') this.alarm.rebind();
     this.usedAt = this.alarm.now();
-    this.review();
+    this.review(true);
   }
 
   /** Starts a reading if one is due, and sets the next check. */
-  private review(): void {
+  private review(isUsedNow = false): void {
     const { alarm } = this;
-    const hasJumped = this.estimate.noticeJump();
+    const hasJumped = this.estimate.takeJump();
     if (this.isCleared) return this.clear();
     if (hasJumped) {
       // A request that was open during a sleep has no usable round trip.
       this.enter({ name: this.phase.name === 'resting' ? 'resting' : 'watching' });
       this.nextReadingAt = -Infinity;
     }
-    const isInUse = this.followers.size > 0 || alarm.now() - this.usedAt < DRIFT_PERIOD;
-    if (!isInUse && this.phase.name !== 'reading') return this.stop('resting');
+    const isDue = alarm.now() >= this.nextReadingAt;
+    const isNeeded = this.phase.name === 'reading' || (isUsedNow && isDue) || this.isInUse();
+    if (!isNeeded) return this.stop('resting');
     if (this.phase.name === 'resting') this.wake();
     const { isSimulated, mayLoseTimers } = alarm.timer.backend;
     if (hasJumped || !alarm.isSet || (isSimulated && mayLoseTimers)) {
       const wallNow = alarm.wallNow();
       alarm.setDate(wallNow + WALL_CHECK_PERIOD, wallNow - WALL_JUMP);
     }
-    if (this.phase.name === 'watching' && alarm.now() >= this.nextReadingAt) this.startReading();
+    if (this.phase.name === 'watching' && isDue) this.startReading();
+  }
+
+  private isInUse(): boolean {
+    if (this.followers.size) return true;
+    // On a server a timer would keep the process alive, so there `now()` does not leave one behind.
+    const mayWatch = isBrowser() || this.alarm.timer.backend.timeline !== undefined;
+    return mayWatch && this.alarm.now() - this.usedAt < DRIFT_PERIOD;
   }
 
   private wake(): void {
@@ -170,10 +178,12 @@ export class SyncedClock implements CountdownClock {
       if (this.phase === phase) this.review();
       return this.phase === phase;
     };
-    void takeReading(this.service, this.read, () => this.alarm.now(), phase.controller.signal).then(
-      (sample) => isStillWanted() && this.succeed(sample),
-      (error: unknown) => isStillWanted() && this.fail(error),
-    );
+    void this.reader
+      .takeReading(() => this.estimate.likelyTime(), phase.controller.signal)
+      .then(
+        (sample) => isStillWanted() && this.succeed(sample),
+        (error: unknown) => isStillWanted() && this.fail(error),
+      );
   }
 
   private succeed(sample: Sample): void {
@@ -184,15 +194,20 @@ export class SyncedClock implements CountdownClock {
 
   private fail(error: unknown): void {
     this.estimate.assumeSleep();
+    const isFirst = !this.retryDelays;
     this.retryDelays ??= backoff.exponential(RETRY_BACKOFF)[Symbol.iterator]();
     this.endReading(this.retryDelays.next().value as number, false);
-    reportTo(this.options.onError, error);
+    const { onError } = this.options;
+    if (onError || isBrowser()) reportTo(onError, error);
+    // An uncaught error would end a server's process.
+    else if (isFirst) console.warn('wakeful-timers: serverClock() could not read the time.', error);
   }
 
   private endReading(nextDelay: number, isRead: boolean): void {
     this.enter({ name: 'watching' });
     this.nextReadingAt = this.alarm.now() + nextDelay;
     this.tellFollowers(isRead);
+    this.review();
   }
 
   private tellFollowers(isRead: boolean): void {

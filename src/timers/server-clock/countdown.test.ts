@@ -74,7 +74,7 @@ describe('before the clock is ready', () => {
   });
 
   test.each([
-    ['pause()', (handle) => handle.pause(), 30 * MINUTE - READING],
+    ['pause()', (handle) => handle.pause(), 30 * MINUTE],
     ['pause() and resume()', (handle) => (handle.pause(), handle.resume()), 30 * MINUTE - 1000],
     ['stop() and start()', (handle) => (handle.stop(), handle.start()), 30 * MINUTE - 1000],
     ['setDate()', (handle) => handle.setDate(server.now() + 5000), 4000],

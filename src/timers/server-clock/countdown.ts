@@ -1,42 +1,22 @@
-import type { DateInput } from '../../dates.js';
 import { inCallersAsyncContext } from '../../host/async-context.js';
-import { Countdown, type CountdownArguments } from '../handles/countdown.js';
-import { checkReceiver } from '../handles/handle.js';
-
-/** What a countdown needs from a server clock. */
-export interface CountdownClock {
-  /** Returns the time that a countdown may end on, if the clock is ready. This starts nothing. */
-  settledTime(): number | undefined;
-  /** Whether a reading may be about to add a sleep to `settledTime()`. */
-  readonly isInDoubt: boolean;
-  /** Whether `settledTime()` includes a sleep that no reading has confirmed. */
-  readonly isAssumed: boolean;
-  /** Keeps the clock running, and calls `listener` after each reading. Returns its unsubscribe. */
-  follow(listener: () => void): () => void;
-}
+import { Countdown, type CountdownArguments, type NewEnd } from '../handles/countdown.js';
+import { checkReceiver, isActive } from '../handles/handle.js';
+import { Timekeeper, type CountdownClock } from './timekeeper.js';
 
 /** Users see this through `ServerCountdownHandle`, whose types allow it. */
 const NO_VALUE = undefined as never;
 
 /**
  * A countdown on a server's clock. It waits on the monotonic clock, so a jump of the wall clock
- * reaches it only through a reading.
+ * reaches it only through its timekeeper. Each control first catches up with the clock.
  *
- * Until the clock is ready, the countdown's time stands still at 0. Every control works on that
- * time, and `catchUp` then moves the result to the server's time.
+ * Until the clock is ready, the controls work on a time that counts from 0, and the first reading
+ * corrects the result. A duration stands still until then.
  */
 export class ServerCountdown extends Countdown {
-  private clock: CountdownClock;
-  private isReady = false;
-  /** The end as it was last given as a date. Any other end comes from a duration. */
-  private givenDate: number | undefined;
-  /**
-   * An end that was counted from a time that may be wrong, and that time's offset from the monotonic
-   * clock. Only a time that was in doubt can still have a sleep added to it.
-   */
-  private provisional: { endsAt: number; offset: number; isInDoubt: boolean } | undefined;
-  /** Whether `givenDate` is the end of an idle duration, as it was at the alarm's mark. */
-  private isGivenDateHeld = false;
+  private time: Timekeeper;
+  /** Whether `start()` found the date past, but only by a jump that may turn out to be false. */
+  private isStartPending = false;
   private unfollow: (() => void) | undefined;
 
   constructor(
@@ -52,11 +32,12 @@ export class ServerCountdown extends Countdown {
     });
     if (clockOffset !== undefined) {
       throw new TypeError(
-        `options.clockOffset cannot be combined with options.serverClock, but countdown() got both.`,
+        'options.clockOffset cannot be combined with options.serverClock, but countdown() got both.',
       );
     }
-    this.clock = currentClock();
-    if (this.heldTime === undefined) this.givenDate = this.endsAt;
+    this.time = new Timekeeper(currentClock());
+    if (this.heldTime === undefined) this.time.anchor();
+    this.show();
     if (autostart) this.begin();
   }
 
@@ -65,24 +46,43 @@ export class ServerCountdown extends Countdown {
   }
 
   override get date(): number {
-    return this.catchUp() || super.date === this.givenDate ? super.date : NO_VALUE;
+    return this.catchUp() || this.time.isAnchored ? super.date : NO_VALUE;
   }
 
-  override setDate(date: DateInput): void {
-    checkReceiver(this, 'setDate');
+  override start(): void {
+    checkReceiver(this, 'start');
     this.catchUp();
-    super.setDate(date);
-    this.givenDate = this.endsAt;
-    this.isGivenDateHeld = !this.isReady && this.current === 'idle' && this.heldTime !== undefined;
-    this.alarm.setMark(this.alarm.now());
+    super.start();
+    this.isStartPending = this.current === 'finished' && this.time.clock.guess().doubt > 0;
+    if (this.isStartPending) this.notify();
+  }
+
+  override pause(): void {
+    checkReceiver(this, 'pause');
+    this.catchUp();
+    super.pause();
+  }
+
+  protected override beforeNewEnd(kind: NewEnd): void {
+    this.catchUp();
+    this.isStartPending = false;
+    if (kind === 'duration') this.time.release();
+    else if (kind === 'date') this.time.anchor();
+    else this.time.returnToDate();
+  }
+
+  protected override show(): void {
+    this.catchUp();
+    super.show();
   }
 
   protected override shownValue(): number {
-    return this.catchUp() ? this.shown : NO_VALUE;
+    return this.catchUp() || this.current === 'finished' ? this.shown : NO_VALUE;
   }
 
   protected override now(): number {
-    return this.isReady ? (this.clock.settledTime() as number) : 0;
+    // The base class's constructor asks before there is a timekeeper.
+    return (this.time as Timekeeper | undefined)?.now() ?? 0;
   }
 
   protected override wakeAt(time: number): void {
@@ -97,78 +97,65 @@ export class ServerCountdown extends Countdown {
   protected override letTimeRun(): void {
     this.moveTo(this.currentClock());
     const isReady = this.catchUp();
-    this.moveHeldDate();
-    if (this.heldTime === undefined) return;
-    this.endsAt = this.now() + this.heldTime;
-    this.heldTime = undefined;
-    if (isReady) this.noteIfProvisional();
+    this.time.run();
+    if (isReady || this.time.isAnchored) super.letTimeRun();
   }
 
   protected override notify(): void {
-    if (this.current === 'running' || (this.current === 'paused' && !this.isReady)) {
-      this.unfollow ??= this.clock.follow(inCallersAsyncContext(() => this.onReading()));
+    if (this.needsReadings()) {
+      this.unfollow ??= this.time.clock.follow(inCallersAsyncContext(() => this.onReading()));
     } else {
-      this.unfollow?.();
-      this.unfollow = undefined;
+      this.stopFollowing();
     }
     super.notify();
   }
 
-  /** A countdown that is started in another test waits for that test's reading. */
-  private moveTo(clock: CountdownClock): void {
-    if (clock === this.clock) return;
-    this.unfollow?.();
-    this.unfollow = undefined;
-    this.provisional = undefined;
-    if (this.isReady) this.givenDate = this.heldTime === undefined ? this.endsAt : undefined;
-    this.isReady = false;
-    this.clock = clock;
+  private needsReadings(): boolean {
+    const { current, time } = this;
+    if (current === 'cleared') return false;
+    if (current === 'finished') return this.isStartPending;
+    if (current === 'running' || (current === 'paused' && !time.isReady)) return true;
+    return time.isReady && time.isInDoubt && this.heldTime !== undefined;
   }
 
-  /** The end of an idle duration moves on with the time, also before the server's time is known. */
-  private moveHeldDate(): void {
-    if (this.isGivenDateHeld && this.heldTime !== undefined && this.heldTime === this.givenDate) {
-      this.heldTime += this.alarm.now() - this.alarm.mark;
-      this.givenDate = this.heldTime;
-    }
-    this.isGivenDateHeld = false;
+  private stopFollowing(): void {
+    this.unfollow?.();
+    this.unfollow = undefined;
+  }
+
+  /** A countdown that is started in another test waits for that test's reading. */
+  private moveTo(clock: CountdownClock): void {
+    const previous = this.time;
+    if (clock === previous.clock) return;
+    this.stopFollowing();
+    this.time = new Timekeeper(clock);
+    if (this.heldTime === undefined) return this.time.anchor();
+    if (previous.isReady || !previous.isAnchored) return;
+    this.time.anchor();
+    this.heldTime += previous.now() - this.now();
   }
 
   private onReading(): void {
     if (!this.catchUp()) return;
-    const { provisional } = this;
-    this.provisional = undefined;
-    if (this.current !== 'running') return this.show();
-    // A duration that began just after a jump must neither lose nor gain the length of that jump.
-    if (provisional?.endsAt === this.endsAt) {
-      const change = this.readOffset() - provisional.offset;
-      this.endsAt += provisional.isInDoubt ? change : Math.min(change, 0);
-      this.noteIfProvisional();
-    }
-    this.wakeSoon();
+    if (this.isStartPending) this.start();
+    if (this.current === 'running') this.wakeSoon();
+    else this.show();
   }
 
-  private noteIfProvisional(): void {
-    const { isInDoubt, isAssumed } = this.clock;
-    if (!isInDoubt && !isAssumed) return;
-    this.provisional = { endsAt: this.endsAt, offset: this.readOffset(), isInDoubt };
-  }
-
-  private readOffset(): number {
-    return this.now() - this.alarm.now();
-  }
-
-  /** Moves to the server's time once the clock has it. Returns whether the countdown has a value. */
+  /** Takes in what the clock has learned. Returns whether the countdown has a value. */
   private catchUp(): boolean {
-    if (this.isReady || this.current === 'cleared') return this.isReady;
-    const now = this.clock.settledTime();
-    if (now === undefined) return false;
-    this.moveHeldDate();
-    const isDate = super.date === this.givenDate;
-    this.isReady = true;
-    if (this.heldTime === undefined) this.endsAt += isDate ? 0 : now;
-    else if (isDate) this.heldTime = Math.max(0, this.heldTime - now);
-    this.shown = this.rounded();
-    return true;
+    const { time, current, heldTime } = this;
+    const wasReady = time.isReady;
+    if (current === 'cleared') return wasReady;
+    const { shift, passed } = time.update(heldTime);
+    this.endsAt += shift;
+    if (heldTime === undefined) {
+      if (!isActive(current)) time.stopIgnoring();
+    } else {
+      this.heldTime = heldTime - passed;
+      if (current === 'running' && time.isReady) super.letTimeRun();
+    }
+    if (time.isReady !== wasReady || passed) this.shown = this.rounded();
+    return time.isReady;
   }
 }

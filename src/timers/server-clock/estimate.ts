@@ -1,19 +1,32 @@
-import { isJump, WallWatch, type LocalClocks } from '../alarms/wall-watch.js';
-import { betterOf, errorOf, type Sample } from './reading.js';
+import { WallWatch, type LocalClocks } from '../alarms/wall-watch.js';
+import { betterOf, errorOf, type Sample } from './sample.js';
+
+/** What the page believes from one successful reading until the next. */
+export interface Guess {
+  /** This is false before the first reading. Time then counts from 0, and only its passing is known. */
+  readonly isRead: boolean;
+  /** The server's time minus the monotonic time, without `sleep`. */
+  readonly offset: number;
+  /** How far the wall clock has jumped forward since the reading. That is probably sleep. */
+  sleep: number;
+  /** The part of `sleep` that the server is still being asked about. */
+  doubt: number;
+  /** The next reading sets this to how far the server's time was ahead of the guess and its `sleep`. */
+  correction?: number;
+}
 
 /** What the page knows of the server's time. It sets no timer and makes no request. */
 export class Estimate {
   private sample: Sample | undefined;
+  private latest: Guess;
   private readonly watch: WallWatch;
   /** How far the wall clock has jumped since the sample, in either direction. */
   private jumped = 0;
-  /** The forward part of that, which may have been sleep. */
-  private possibleSleep = 0;
-  /** The part of `possibleSleep` that counts as sleep, because the server could not be asked. */
-  private assumedSleep = 0;
+  private isJumpNew = false;
 
   constructor(private readonly clocks: LocalClocks) {
     this.watch = new WallWatch(clocks);
+    this.latest = { isRead: false, offset: -clocks.now(), sleep: 0, doubt: 0 };
   }
 
   get isReady(): boolean {
@@ -26,49 +39,44 @@ export class Estimate {
     return errorOf(this.sample, this.clocks.now()) + this.jumped + unnoticed;
   }
 
-  /** Whether `settledTime()` leaves out a jump that may have been sleep. */
-  get isInDoubt(): boolean {
-    return this.possibleSleep > this.assumedSleep || isJump(this.watch.drift);
-  }
-
-  /** Whether `settledTime()` includes a jump that the server could not be asked about. */
-  get isAssumed(): boolean {
-    return this.assumedSleep > 0;
+  /** Returns the current guess, with every jump so far. */
+  guess(): Guess {
+    const { latest } = this;
+    const jump = this.watch.takeJump();
+    this.isJumpNew ||= !!jump;
+    this.jumped += Math.abs(jump);
+    // A jump back takes nothing off, or a user who is offline could undo a sleep with it.
+    latest.sleep += Math.max(jump, 0);
+    latest.doubt += Math.max(jump, 0);
+    return latest;
   }
 
   /** The best guess. Sleep is far more common than a clock that is set forward. */
   likelyTime(): number {
-    return this.timeAfter(this.possibleSleep) ?? this.clocks.wallNow();
+    const { isRead, offset, sleep } = this.guess();
+    return isRead ? this.clocks.now() + offset + sleep : this.clocks.wallNow();
   }
 
-  /** The time without the jumps that the server is still being asked about. */
-  settledTime(): number | undefined {
-    return this.timeAfter(this.assumedSleep);
+  /** Whether the wall clock has jumped since the last call. */
+  takeJump(): boolean {
+    this.guess();
+    const { isJumpNew } = this;
+    this.isJumpNew = false;
+    return isJumpNew;
   }
 
-  /** Records a jump of the wall clock, and tells whether there was one. */
-  noticeJump(): boolean {
-    const jump = this.watch.takeJump();
-    if (!jump) return false;
-    this.jumped += Math.abs(jump);
-    // A jump back takes nothing off, or a user who is offline could undo a sleep with it.
-    this.possibleSleep += Math.max(jump, 0);
-    return true;
-  }
-
+  /** Counts the jumps so far as sleep, because the server cannot be asked. */
   assumeSleep(): void {
-    this.assumedSleep = this.possibleSleep;
+    this.guess().doubt = 0;
   }
 
   accept(sample: Sample): void {
+    const { latest } = this;
     this.sample = betterOf(this.jumped ? undefined : this.sample, sample);
+    const { offset } = this.sample;
+    latest.correction = offset - latest.offset - latest.sleep;
+    this.latest = { isRead: true, offset, sleep: 0, doubt: 0 };
     this.watch.reset();
     this.jumped = 0;
-    this.possibleSleep = 0;
-    this.assumedSleep = 0;
-  }
-
-  private timeAfter(sleep: number): number | undefined {
-    return this.sample && this.clocks.now() + this.sample.offset + sleep;
   }
 }

@@ -1,41 +1,22 @@
 import { mustBe } from '../../arguments.js';
 import { adviceOnUnit, isTooEarly, isTooLate, toFiniteTime, type DateInput } from '../../dates.js';
 import type { Service } from '../../service/service.js';
-import { withTimeoutOn } from '../promises/promises.js';
+import type { LocalClocks } from '../alarms/wall-watch.js';
+import { sleepOn, withTimeoutOn } from '../promises/promises.js';
+import type { Sample } from './sample.js';
 
 /** Asks the server for its time. The signal aborts when the answer is no longer needed. */
 export type ReadServerTime = (signal: AbortSignal) => DateInput | PromiseLike<DateInput>;
-
-/** What one request has shown about the server's clock. Local times are on the monotonic clock. */
-export interface Sample {
-  /** The server's time minus the monotonic time. */
-  readonly offset: number;
-  readonly roundTrip: number;
-  readonly takenAt: number;
-}
 
 const ANSWER = 'The result of read()';
 const SAMPLE_COUNT = 3;
 const FIRST_TIMEOUT = 10_000;
 const SHORTEST_TIMEOUT = 1000;
-/** An ordinary quartz clock gains or loses less than 100 parts per million. */
-const DRIFT_RATE = 1e-4;
-/** Both clocks may be rounded to whole milliseconds. */
-const ROUNDING = 1;
-
-/** How far off the sample can be by now. The server read its clock somewhere in the round trip. */
-export function errorOf({ roundTrip, takenAt }: Sample, now: number): number {
-  return roundTrip / 2 + ROUNDING + (now - takenAt) * DRIFT_RATE;
-}
-
-/** Keeps the older sample only if it is more exact and the newer one does not contradict it. */
-export function betterOf(older: Sample | undefined, newer: Sample): Sample {
-  if (!older) return newer;
-  const olderError = errorOf(older, newer.takenAt);
-  const newerError = errorOf(newer, newer.takenAt);
-  const isConsistent = Math.abs(older.offset - newer.offset) <= olderError + newerError;
-  return isConsistent && olderError < newerError ? older : newer;
-}
+/** How old a true answer can be. The `Date` header has whole seconds, and servers update it late. */
+const OLDEST_ANSWER = 2000;
+/** The waits for a server's time to move. Together they last longer than `OLDEST_ANSWER`. */
+const WAITS_FOR_MOVEMENT = [20, 300, 700, 1100];
+const REMEMBERED_ANSWERS = 20;
 
 /** Throws unless the answer can be the present time. */
 function toServerTime(answer: unknown, wallNow: number): number {
@@ -45,26 +26,83 @@ function toServerTime(answer: unknown, wallNow: number): number {
   throw new RangeError(`${message} ${adviceOnUnit(time)}`.trim());
 }
 
-/** Makes a few requests in a row and returns the quickest. It fails only if the first one does. */
-export async function takeReading(
-  service: Service,
-  read: ReadServerTime,
-  now: () => number,
-  signal: AbortSignal,
-): Promise<Sample> {
-  async function takeSample(timeout: number): Promise<Sample> {
-    const sentAt = now();
-    const answer = await withTimeoutOn(service, read, timeout, { signal });
-    const takenAt = now();
-    const time = toServerTime(answer, service.backendFor().wallNow());
-    return { offset: time - (sentAt + takenAt) / 2, roundTrip: takenAt - sentAt, takenAt };
+/** Leaves out each answer that was old when it was asked for, judging by another. Quickest first. */
+function withoutStale(samples: Sample[]): Sample[] {
+  const leastOffset = Math.max(...samples.map(({ offset, roundTrip }) => offset - roundTrip / 2));
+  return samples
+    .filter(({ offset, roundTrip }) => offset + roundTrip / 2 + OLDEST_ANSWER >= leastOffset)
+    .sort((a, b) => a.roundTrip - b.roundTrip);
+}
+
+/** Asks a server for its time, and refuses the answers that cannot be true. */
+export class Reader {
+  /** When each of the latest answers first arrived. */
+  private readonly arrivals = new Map<number, number>();
+  /** Whether any answer has taken time. A value that `read` had at hand is not from an HTTP cache. */
+  private hasWaited = false;
+
+  constructor(
+    private readonly service: Service,
+    private readonly read: ReadServerTime,
+    private readonly clocks: LocalClocks,
+  ) {}
+
+  /** Makes a few requests in a row, and returns the quickest. `expected` gives the likely time. */
+  async takeReading(expected: () => number, signal: AbortSignal): Promise<Sample> {
+    let best = await this.takeSample(FIRST_TIMEOUT, signal);
+    let samples = [best];
+    const add = (sample: Sample): void => {
+      samples = withoutStale([...samples, sample]);
+      [best = sample] = samples;
+    };
+
+    for (let count = 1; count < SAMPLE_COUNT; count++) {
+      // An answer that is slower than the best would be discarded, so it is not worth a long wait.
+      const timeout = Math.max(best.roundTrip, SHORTEST_TIMEOUT);
+      await this.takeSample(timeout, signal).then(add, () => undefined);
+    }
+
+    // A cached answer is in the past and stands still. A true one that seems past soon moves on.
+    for (const wait of WAITS_FOR_MOVEMENT) {
+      const isPast = this.clocks.now() + best.offset + OLDEST_ANSWER < expected();
+      if (!this.hasWaited || !isPast || samples.some(({ time }) => time !== best.time)) break;
+      await sleepOn(this.service, wait, { signal });
+      add(await this.takeSample(FIRST_TIMEOUT, signal));
+    }
+    return best;
   }
 
-  let best = await takeSample(FIRST_TIMEOUT);
-  for (let count = 1; count < SAMPLE_COUNT; count++) {
-    // An answer that is slower than the best would be discarded, so it is not worth a long wait.
-    const sample = await takeSample(Math.max(best.roundTrip, SHORTEST_TIMEOUT)).catch(() => best);
-    if (sample.roundTrip < best.roundTrip) best = sample;
+  private async takeSample(timeout: number, signal: AbortSignal): Promise<Sample> {
+    const { clocks, read } = this;
+    let isAtHand = false;
+    async function ask(signal: AbortSignal): Promise<DateInput> {
+      const result = Promise.resolve(read(signal));
+      // A promise that has already resolved wins the race.
+      isAtHand = (await Promise.race([result, Promise.resolve()])) !== undefined;
+      return result;
+    }
+
+    const sentAt = clocks.now();
+    const answer = await withTimeoutOn(this.service, ask, timeout, { signal });
+    const takenAt = clocks.now();
+    this.hasWaited ||= !isAtHand && takenAt > sentAt;
+    const time = toServerTime(answer, clocks.wallNow());
+    if (sentAt - this.firstArrivalOf(time, takenAt) > OLDEST_ANSWER) {
+      throw new Error(
+        `${mustBe('serverClock', ANSWER, 'the present time', answer)} It got the same time ` +
+          `earlier, so the answer probably comes from a cache. Pass cache: 'no-store' to fetch(), ` +
+          `and send the header Cache-Control: no-store from the server.`,
+      );
+    }
+    return { time, offset: time - (sentAt + takenAt) / 2, roundTrip: takenAt - sentAt, takenAt };
   }
-  return best;
+
+  private firstArrivalOf(time: number, now: number): number {
+    const { arrivals } = this;
+    const first = arrivals.get(time) ?? now;
+    arrivals.set(time, first);
+    const [oldest = time] = arrivals.keys();
+    if (arrivals.size > REMEMBERED_ANSWERS) arrivals.delete(oldest);
+    return first;
+  }
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
-import { serverClock } from '../../index.js';
+import { serverClock, sleep } from '../../index.js';
 import { HOUR, MINUTE, useServer } from '../../../test/fixtures/server.js';
 
 const server = useServer();
@@ -126,6 +126,85 @@ describe('failures', () => {
     await server.advance(13_000);
     expect(server.errors.map(({ name }) => name)).toEqual(['TimeoutError']);
     expect([server.requests[0].signal.aborted, errorOf(clock)]).toEqual([true, 0]);
+  });
+});
+
+describe('a cache', () => {
+  /** Gives a clock whose requests take 2 ms, and are answered by `answer`. */
+  const clockOn = (answer) =>
+    serverClock(async () => (await sleep(2), answer()), {
+      onError: (error) => server.errors.push(error),
+    });
+  const messages = () => [...new Set(server.errors.map(({ message }) => message))];
+  const NAMES_THE_REMEDY = [expect.stringContaining("cache: 'no-store'")];
+
+  test.each([
+    ['an hour', () => server.advance(HOUR)],
+    ['a sleep', () => server.sleep(HOUR)],
+  ])('that gives the same time after %s fails the reading, and costs no time', async (_, pass) => {
+    const cached = server.now();
+    const clock = clockOn(() => cached);
+    clock.now();
+    await server.advance(100);
+    await pass();
+    const synced = clock.sync();
+    await server.advance(5000);
+    expect([await synced, messages()]).toEqual([false, NAMES_THE_REMEDY]);
+    expect(Math.abs(errorOf(clock))).toBeLessThan(10);
+  });
+
+  test('that answers a new page with an old time does not make the clock ready', async () => {
+    let cached = server.now() - 20 * MINUTE;
+    const clock = clockOn(() => cached ?? server.now());
+    clock.now();
+    await server.advance(MINUTE);
+    expect([clock.uncertainty, messages()]).toEqual([Infinity, NAMES_THE_REMEDY]);
+    cached = undefined;
+    await server.advance(MINUTE);
+    expect(errorOf(clock)).toBe(1);
+  });
+
+  test('that is refreshed now and then cannot set the clock back', async () => {
+    let cached = undefined;
+    const clock = clockOn(() => cached ?? server.now());
+    clock.now();
+    await server.advance(10 * MINUTE);
+    cached = server.now() - MINUTE;
+    void clock.sync();
+    await server.advance(5000);
+    expect([errorOf(clock), messages()]).toEqual([1, NAMES_THE_REMEDY]);
+  });
+
+  test('that gives one stale answer while it revalidates is outvoted', async () => {
+    const answers = [server.now() - MINUTE];
+    const clock = clockOn(() => answers.shift() ?? server.now());
+    clock.now();
+    await server.advance(100);
+    expect([errorOf(clock), messages()]).toEqual([1, []]);
+  });
+
+  test.each([0, 500, 990])(
+    'is not blamed for a Date header, %i ms into a second, when the local clock is fast',
+    async (into) => {
+      await server.advance(into);
+      server.setLocalClock(HOUR);
+      const clock = clockOn(() => new Date(server.now()).toUTCString());
+      clock.now();
+      await server.advance(1100);
+      expect(Math.abs(errorOf(clock))).toBeLessThan(1000);
+      for (let count = 0; count < 20; count++) {
+        void clock.sync();
+        await server.advance(300);
+      }
+      expect(messages()).toEqual([]);
+    },
+  );
+
+  test('is not blamed for a time that came with the page, in real time', async () => {
+    server.local.uninstall();
+    const renderedAt = Date.now() - MINUTE;
+    using clock = serverClock(async () => renderedAt);
+    expect(await clock.sync()).toBe(true);
   });
 });
 

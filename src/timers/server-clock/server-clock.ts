@@ -67,7 +67,10 @@ class ServerClockHandle implements ServerClock {
  * of the system clock. It makes no request until it is first used.
  *
  * @example
- * const clock = serverClock(async (signal) => (await fetch('/api/time', { signal })).json());
+ * const clock = serverClock(async (signal) => {
+ *   const response = await fetch('/api/time', { signal, cache: 'no-store' });
+ *   return response.json();
+ * });
  * countdown(({ remaining }) => show(remaining), examEndsAt, { serverClock: clock });
  */
 export function serverClock(read: ReadServerTime, options?: ServerClockOptions): ServerClock {

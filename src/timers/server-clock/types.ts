@@ -5,7 +5,10 @@ import type { TimerState } from '../handles/handle.js';
 export interface ServerClockOptions {
   /** Stops the clock when the signal aborts, as `clear()` does. */
   signal?: AbortSignal;
-  /** Receives the error of each failed reading. By default it is reported as an uncaught error. */
+  /**
+   * Receives the error of each failed reading. By default a browser reports it as an uncaught error,
+   * and a server prints a warning.
+   */
   onError?: (error: unknown) => void;
 }
 
