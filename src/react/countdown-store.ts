@@ -1,7 +1,24 @@
-import type { CountdownHandle, ServerCountdownHandle, TimerState } from '../index.js';
-
-type Handle = CountdownHandle | ServerCountdownHandle;
-type Action = (handle: Handle) => void;
+/**
+ * The countdown of one component, in the form that `useSyncExternalStore` needs.
+ *
+ * A render may be thrown away, so only `commit` changes the countdown. A render with other
+ * arguments shows a preview, which is a throwaway countdown that is made as `commit` will make it.
+ *
+ * The countdown is attached only while React is subscribed. React unsubscribes under StrictMode and
+ * in a hidden `<Activity>`, and does not say whether it will come back. A detached countdown keeps
+ * time and obeys its controls, but has no timer.
+ */
+import { listenForAbort, stopListeningForAbort } from '../host/abort.js';
+import { reportTo } from '../host/uncaught.js';
+import { setTimeout, type CountdownTick, type TimerState } from '../index.js';
+import type { Countdown } from '../timers/handles/countdown.js';
+import {
+  areEquivalent,
+  createHandle,
+  haveSameClock,
+  haveSameEnd,
+  type Plan,
+} from './countdown-plan.js';
 
 /** The part of a countdown that a component renders. */
 export interface CountdownView {
@@ -14,74 +31,222 @@ export interface CountdownView {
   readonly state: TimerState;
 }
 
-/** A countdown in the form that `useSyncExternalStore` needs. Creating it has no side effect. */
-export interface CountdownStore {
-  /** The countdown has a timer only while React is subscribed. */
-  readonly subscribe: (listener: () => void) => () => void;
-  readonly getSnapshot: () => CountdownView;
-  /** Calls a control now, or when React subscribes. A child's effect runs before that happens. */
-  readonly control: (action: Action) => void;
+/** One call of a control. */
+export interface Call {
+  readonly name: 'start' | 'stop' | 'pause' | 'resume' | 'restart';
 }
 
-const start: Action = (handle) => handle.start();
+export const UNKNOWN: CountdownView = { remaining: undefined, state: 'idle' };
 
-/**
- * Stops a countdown, and returns the action that puts it back as it was. React unsubscribes and
- * subscribes again under StrictMode, and when an `<Activity>` is hidden and shown. It does not say
- * whether it will come back, so nothing may stay behind in the timer service.
- */
-function suspend(handle: Handle): Action {
-  const { state, date, remaining } = handle;
-  handle.stop();
-  return () => {
-    if (state === 'running') {
-      // Until a server clock is ready no time passes, and a duration has no date.
-      if (date !== undefined) handle.setDate(date);
-      handle.start();
-    } else if (state === 'paused') {
-      handle.start();
-      handle.pause();
-      if (remaining === undefined || handle.date === undefined) return;
-      const now = handle.date - (handle.remaining ?? 0);
-      handle.setDate(now + remaining);
+const isSame = (a: CountdownView, b: CountdownView): boolean =>
+  a.state === b.state && a.remaining === b.remaining;
+const isAboutToFinish = (view: CountdownView): boolean =>
+  isSame(view, { state: 'running', remaining: 0 });
+
+async function callOnFinish({ options: { onFinish, onError } }: Plan): Promise<void> {
+  try {
+    await onFinish?.();
+  } catch (error) {
+    reportTo(onError, error);
+  }
+}
+
+/** As with a plain handle, an abort leaves a finished countdown finished. */
+function obeySignal(handle: Countdown | undefined, { options }: Plan): void {
+  if (options.signal?.aborted && handle?.state !== 'finished') handle?.clear();
+}
+
+/** Creating a store has no side effect, and a server uses none of its methods. */
+export class CountdownStore {
+  private plan: Plan = { options: {} };
+  /** This is made when React subscribes, or when a control is called before that. */
+  private handle: Countdown | undefined;
+  private listener: (() => void) | undefined;
+  private isQuiet = false;
+
+  private view = UNKNOWN;
+  /** The handle's snapshot that `view` stands for. The view changes only when the snapshot does. */
+  private seen: CountdownView | undefined;
+
+  /** The calls that no render has included yet. If that render has a new end, they apply to it too. */
+  private readonly calls = new Set<Call>();
+  /** Whether such a call would finish the countdown at once, which must wait for that render. */
+  private isHeldBack = false;
+  /** The runs that have finished without a timer, and whose `onFinish` is still to be called. */
+  private readonly finished: Plan[] = [];
+
+  /** Returns the `getSnapshot` function for one render. */
+  snapshotsFor(plan: Plan): () => CountdownView {
+    let preview: CountdownView | undefined;
+    return () => {
+      if (this.listener && areEquivalent(plan, this.plan)) return this.currentView();
+      preview ??= this.preview(plan);
+      return preview;
+    };
+  }
+
+  /** Whether time has made a view wrong while React was not subscribed. */
+  isOutOfDate(view: CountdownView): boolean {
+    return !this.listener && !isSame(view, this.preview(this.plan));
+  }
+
+  readonly subscribe = (listener: () => void): (() => void) => {
+    this.wakeUp();
+    this.listener = listener;
+    this.connect();
+    listener();
+    return () => {
+      this.listener = undefined;
+      this.connect();
+    };
+  };
+
+  /** Calls a control. The view shows its effect from the render that includes the call. */
+  control(call: Call): void {
+    if (!this.listener) this.wakeUp();
+    const { handle } = this;
+    this.calls.add(call);
+    if (!handle) return;
+    this.quietly(() => {
+      handle[call.name]();
+      obeySignal(handle, this.plan);
+    });
+    this.seen = handle.getSnapshot();
+    this.isHeldBack = isAboutToFinish(this.seen) && !isAboutToFinish(this.view);
+    this.connect();
+  }
+
+  /** Call this during the render that includes the state updates of the handler that made a call. */
+  include(call: Call, plan: Plan): void {
+    if (!this.startsAnew(plan) && this.calls.delete(call)) this.seen = undefined;
+  }
+
+  /** Takes the arguments of a render that React has committed, and the view that it showed. */
+  commit(plan: Plan, rendered: CountdownView): void {
+    if (areEquivalent(plan, this.plan)) this.plan = plan;
+    else this.quietly(() => this.change(plan, rendered));
+    this.isHeldBack &&= this.calls.size > 0;
+    this.connect();
+  }
+
+  private change(plan: Plan, rendered: CountdownView): void {
+    if (!this.listener) this.catchUp();
+    stopListeningForAbort(this.plan.options.signal, this.onAbort);
+    const { handle } = this;
+    const isNew = this.startsAnew(plan);
+    if (handle && !isNew && haveSameClock(plan, this.plan)) {
+      handle.setStep(plan.options.step);
+      this.applyOptions(handle, plan);
+    } else {
+      const isNeeded = this.listener || this.calls.size || !isNew;
+      this.replaceHandle(isNeeded ? this.derive(plan) : undefined);
     }
+    if (isNew) this.calls.clear();
+    this.isHeldBack &&= !isNew;
+    this.plan = plan;
+    if (rendered.state === 'finished') this.catchUp();
+
+    // Time has moved since the render. The first tick shows that, in a task of its own, because a
+    // deadline that is made in each render would otherwise cause an endless loop of renders.
+    const actual = this.handle?.getSnapshot() ?? UNKNOWN;
+    const hasOnlyAged =
+      actual.state === rendered.state &&
+      actual.state !== 'paused' &&
+      rendered.remaining !== undefined;
+    this.view = rendered;
+    this.seen = hasOnlyAged ? actual : undefined;
+  }
+
+  /** A countdown that its signal has cleared is gone, so another signal starts a new one. */
+  private startsAnew(plan: Plan): boolean {
+    const isRevived = this.plan.options.signal?.aborted && !plan.options.signal?.aborted;
+    return !haveSameEnd(plan, this.plan) || (!!isRevived && this.handle?.state !== 'finished');
+  }
+
+  /** Makes the detached countdown that this plan leads to. It changes nothing in the store. */
+  private derive(plan: Plan): Countdown | undefined {
+    const handle = createHandle(plan, this.onTick);
+    if (!handle) return undefined;
+    const isNew = this.startsAnew(plan);
+    if (this.handle && !isNew) handle.continueFrom(this.handle);
+    else if (plan.options.autostart !== false) handle.start();
+    if (isNew) for (const { name } of this.calls) handle[name]();
+    this.applyOptions(handle, plan, isNew);
+    return handle;
+  }
+
+  private applyOptions(handle: Countdown, plan: Plan, isNew = false): void {
+    const isLetGo = this.plan.options.autostart === false && plan.options.autostart !== false;
+    if (isLetGo && !isNew && handle.state === 'idle') handle.start();
+    obeySignal(handle, plan);
+  }
+
+  private preview(plan: Plan): CountdownView {
+    if (!this.listener) this.catchUp();
+    if (this.handle && areEquivalent(plan, this.plan)) return this.currentView();
+    const handle = this.derive(plan);
+    handle?.refresh();
+    return handle?.getSnapshot() ?? UNKNOWN;
+  }
+
+  private replaceHandle(handle: Countdown | undefined): void {
+    const previous = this.handle;
+    this.handle = handle;
+    previous?.clear();
+    handle?.subscribe(this.publish);
+  }
+
+  /** Brings the countdown up to date after a time in which React was not subscribed. */
+  private wakeUp(): void {
+    if (!this.handle) this.replaceHandle(this.derive(this.plan));
+    this.catchUp();
+  }
+
+  /** Does what the timer and the abort listener of an attached countdown would have done by now. */
+  private catchUp(): void {
+    obeySignal(this.handle, this.plan);
+    if (!this.isHeldBack && this.handle?.refresh()) this.finished.push(this.plan);
+  }
+
+  private connect(): void {
+    const { handle, listener } = this;
+    const { signal } = this.plan.options;
+    this.quietly(() => (listener && !this.isHeldBack ? handle?.attach() : handle?.detach()));
+    if (!listener || !handle) stopListeningForAbort(signal, this.onAbort);
+    else listenForAbort(signal, this.onAbort);
+    // These timers outlive the component, which the finished state may be about to unmount.
+    if (listener) for (const plan of this.finished.splice(0)) setTimeout(callOnFinish, 0, plan);
+  }
+
+  private currentView(): CountdownView {
+    const snapshot = this.handle?.getSnapshot() ?? UNKNOWN;
+    if (snapshot !== this.seen && !isSame(snapshot, this.view)) this.view = snapshot;
+    this.seen = snapshot;
+    return this.view;
+  }
+
+  /** React is already rendering, or is about to, so it needs no notification. */
+  private quietly(action: () => void): void {
+    const { isQuiet } = this;
+    this.isQuiet = true;
+    try {
+      action();
+    } finally {
+      this.isQuiet = isQuiet;
+    }
+  }
+
+  private readonly publish = (): void => {
+    const { view, listener } = this;
+    if (listener && !this.isQuiet && this.currentView() !== view) listener();
   };
-}
 
-/** `create` makes an idle countdown. It is not called on a server, which so never reads the clock. */
-export function createCountdownStore(create: () => Handle, autostart: boolean): CountdownStore {
-  let handle: Handle | undefined;
-  /** The actions that wait for React to subscribe. It is `undefined` while React is subscribed. */
-  let waiting: Action[] | undefined = autostart ? [start] : [];
-  let view: CountdownView | undefined;
-
-  return {
-    getSnapshot() {
-      handle ??= create();
-      const { remaining, state: actual } = handle.getSnapshot();
-      // Show the state that the countdown is about to have, so that the first render does not flash.
-      const isRunning = actual === 'running' || (actual === 'idle' && waiting?.includes(start));
-      const state = !isRunning ? actual : remaining === 0 ? 'finished' : 'running';
-      if (view?.state !== state || view.remaining !== remaining) view = { remaining, state };
-      return view;
-    },
-
-    subscribe(listener) {
-      handle ??= create();
-      const subscribed = handle;
-      const actions = waiting ?? [];
-      waiting = undefined;
-      for (const action of actions) action(subscribed);
-      const unsubscribe = subscribed.subscribe(listener);
-      return () => {
-        unsubscribe();
-        waiting = [suspend(subscribed)];
-      };
-    },
-
-    control(action) {
-      if (waiting) waiting.push(action);
-      else if (handle) action(handle);
-    },
+  private readonly onTick = ({ remaining }: CountdownTick): void => {
+    const { plan } = this;
+    if (!this.calls.size) this.seen = undefined;
+    this.publish();
+    if (!remaining) void callOnFinish(plan);
   };
+
+  private readonly onAbort = (): void => obeySignal(this.handle, this.plan);
 }

@@ -1,30 +1,17 @@
-import { useMemo, useSyncExternalStore } from 'react';
-import { aBoolean, aFunction, aSpan, check, checkOptions, type Callback } from '../arguments.js';
-import { toTime } from '../dates.js';
 import {
-  countdown,
-  type CountdownDuration,
-  type CountdownOptions,
-  type CountdownTick,
-  type DateInput,
-  type ServerClock,
-} from '../index.js';
-import { isDuration } from '../timers/handles/countdown.js';
-import {
-  createCountdownStore,
-  type CountdownStore,
-  type CountdownView,
-} from './countdown-store.js';
-import { useLatest } from './use-latest.js';
-import { useStableOptions } from './use-stable-options.js';
-
-/** The options of `useCountdown` are those of `countdown`, and `onFinish`. */
-export interface UseCountdownOptions extends CountdownOptions {
-  /** Counts down on this server's time. Create the clock outside the component. */
-  serverClock?: ServerClock;
-  /** Called when the countdown reaches 0, and also if its date has passed when it starts. */
-  onFinish?: Callback;
-}
+  useImperativeHandle,
+  useInsertionEffect,
+  useMemo,
+  useReducer,
+  useRef,
+  useState,
+  useSyncExternalStore,
+} from 'react';
+import type { CountdownDuration, DateInput } from '../index.js';
+import { CALLER, readPlan, type UseCountdownOptions } from './countdown-plan.js';
+import { CountdownStore, UNKNOWN, type Call, type CountdownView } from './countdown-store.js';
+import { useMovingEndWarning, useSteady } from './render-mistakes.js';
+import { toOptions } from './use-stable-options.js';
 
 /** What `useCountdown` returns. The functions are the same in every render. */
 export interface UseCountdownResult extends CountdownView {
@@ -40,26 +27,21 @@ export interface UseCountdownResult extends CountdownView {
   readonly restart: () => void;
 }
 
-const UNKNOWN: CountdownView = { remaining: undefined, state: 'idle' };
-
-const WITHOUT_DATE: CountdownStore = {
-  subscribe: () => () => undefined,
-  getSnapshot: () => UNKNOWN,
-  control: () => undefined,
-};
-
-/** Reduces the first argument to numbers, which React can compare from one render to the next. */
-function readEnd(end: DateInput | CountdownDuration | null): { date?: number; duration?: number } {
-  if (end === null) return {};
-  if (!isDuration(end)) return { date: toTime('useCountdown', 'date', end) };
-  check('useCountdown', 'duration', end.duration, aSpan);
-  checkOptions('useCountdown', end, { duration: aSpan }, 'date');
-  return end;
+/**
+ * Renders again before the browser paints, if the component is out of date when it appears. An
+ * `<Activity>` can show a component without rendering it.
+ */
+function useFreshAppearance(isOutOfDate: () => boolean): void {
+  const [, render] = useReducer((count: number) => count + 1, 0);
+  // This runs with the layout effects, but does not make React 18 print a warning on a server.
+  useImperativeHandle(useRef<unknown>(null), () => isOutOfDate() && render(), []);
 }
 
 /**
  * Counts down to a date, or for a duration, and renders the component again at each step. Pass
  * `null` while the date is not known. On a server and during hydration, `remaining` is `undefined`.
+ *
+ * A different date or duration starts a new countdown. Other options change the running one.
  *
  * @example
  * const { remaining } = useCountdown(auction.endsAt);
@@ -69,34 +51,34 @@ export function useCountdown(
   end: DateInput | CountdownDuration | null,
   options: UseCountdownOptions = {},
 ): UseCountdownResult {
-  const { date, duration } = readEnd(end);
-  const stableOptions = useStableOptions('useCountdown', options);
+  const given = toOptions(CALLER, options);
+  const serverClock = useSteady(CALLER, 'serverClock', given.serverClock);
+  const plan = readPlan(end, { ...given, serverClock });
+  useMovingEndWarning(plan);
 
-  const store = useMemo(() => {
-    const { onFinish, autostart = true, serverClock, ...others } = stableOptions;
-    checkOptions(
-      'useCountdown',
-      { onFinish, autostart },
-      { onFinish: aFunction, autostart: aBoolean },
-    );
-    const target = duration === undefined ? date : { duration };
-    if (target === undefined) return WITHOUT_DATE;
-    const onTick = ({ remaining }: CountdownTick): unknown => remaining === 0 && onFinish?.();
-    const create = () => countdown(onTick, target, { ...others, serverClock, autostart: false });
-    return createCountdownStore(create, autostart);
-  }, [date, duration, stableOptions]);
+  const [store] = useState(() => new CountdownStore());
+  // React runs a reducer in the same render as the other updates of the handler that dispatched.
+  // The state never changes, so a control that has no effect causes no commit.
+  const [, dispatch] = useReducer((_: void, call: Call) => store.include(call, plan), undefined);
+  const view = useSyncExternalStore(store.subscribe, store.snapshotsFor(plan), () => UNKNOWN);
+  // This comes before every other effect, so a control in one of those finds the new countdown.
+  useInsertionEffect(() => store.commit(plan, view));
+  useFreshAppearance(() => store.isOutOfDate(view));
 
-  const view = useSyncExternalStore(store.subscribe, store.getSnapshot, () => UNKNOWN);
-  const latest = useLatest(store);
-  const controls = useMemo(
-    () => ({
-      start: () => latest.current.control((handle) => handle.start()),
-      stop: () => latest.current.control((handle) => handle.stop()),
-      pause: () => latest.current.control((handle) => handle.pause()),
-      resume: () => latest.current.control((handle) => handle.resume()),
-      restart: () => latest.current.control((handle) => handle.restart()),
-    }),
-    [latest],
-  );
-  return useMemo(() => ({ ...view, ...controls }), [view, controls]);
+  const controls = useMemo(() => {
+    const control = (name: Call['name']) => (): void => {
+      const call = { name };
+      store.control(call);
+      dispatch(call);
+    };
+    return {
+      start: control('start'),
+      stop: control('stop'),
+      pause: control('pause'),
+      resume: control('resume'),
+      restart: control('restart'),
+    };
+  }, [store]);
+  const { remaining, state } = view;
+  return useMemo(() => ({ remaining, state, ...controls }), [remaining, state, controls]);
 }

@@ -3,8 +3,9 @@ import { check } from '../arguments.js';
 import type { IdleState, IdleTimeoutOptions } from '../shared.js';
 import { aDelayOrNull } from './delay-rule.js';
 import { createIdleStore } from './idle-store.js';
+import { useSteady } from './render-mistakes.js';
 import { useLatest } from './use-latest.js';
-import { useStableOptions } from './use-stable-options.js';
+import { toOptions, useStableOptions } from './use-stable-options.js';
 
 /** What `useIdleTimeout` returns. The functions are the same in every render. */
 export interface UseIdleTimeoutResult {
@@ -41,11 +42,13 @@ export function useIdleTimeout(
   options: IdleTimeoutOptions = {},
 ): UseIdleTimeoutResult {
   check('useIdleTimeout', 'delay', delay, aDelayOrNull);
-  const stableOptions = useStableOptions('useIdleTimeout', options);
+  const checked = toOptions('useIdleTimeout', options);
+  const signal = useSteady('useIdleTimeout', 'signal', checked.signal);
+  const stableOptions = useStableOptions({ ...checked, signal });
   const given = useMemo(() => ({ delay, options: stableOptions }), [delay, stableOptions]);
   const latestGiven = useLatest(given);
   // An aborted signal ends a handle for good, so another signal needs another store.
-  const store = useMemo(() => createIdleStore(name, latestGiven), [name, stableOptions.signal]);
+  const store = useMemo(() => createIdleStore(name, latestGiven), [name, signal]);
   useEffect(store.adjust, [store, given]);
   const view = useSyncExternalStore<View | undefined>(
     store.subscribe,

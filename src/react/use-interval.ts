@@ -1,9 +1,11 @@
 import { useEffect, useRef } from 'react';
-import { check, checkFunction } from '../arguments.js';
+import { check, checkFunction, checkOptions, mustBe } from '../arguments.js';
+import { reportTo } from '../host/uncaught.js';
 import { interval, type IntervalHandle, type IntervalOptions, type Tick } from '../index.js';
+import { INTERVAL_RULES } from '../timers/handles/interval.js';
 import { aDelayOrNull } from './delay-rule.js';
 import { useLatest } from './use-latest.js';
-import { useStableOptions } from './use-stable-options.js';
+import { toOptions, useStableOptions } from './use-stable-options.js';
 
 /** The options of `useInterval` are those of `interval`, except for `autostart`. */
 export type UseIntervalOptions = Omit<IntervalOptions, 'autostart'>;
@@ -23,8 +25,12 @@ export function useInterval(
 ): void {
   checkFunction('useInterval', 'callback', callback);
   check('useInterval', 'delay', delay, aDelayOrNull);
-  const latest = useLatest({ callback, delay });
-  const stableOptions = useStableOptions('useInterval', options);
+  if (delay !== null && delay < 0)
+    throw new RangeError(mustBe('useInterval', 'delay', '0 or more', delay));
+  const given = toOptions('useInterval', options);
+  const latest = useLatest({ callback, delay, given });
+  // Adding or removing `onError` is no reason to start again.
+  const stableOptions = useStableOptions({ ...given, onError: undefined });
   const running = useRef<IntervalHandle | undefined>(undefined);
   const isOn = delay !== null;
 
@@ -37,7 +43,12 @@ export function useInterval(
   useEffect(() => {
     const firstDelay = latest.current.delay;
     if (firstDelay === null) return;
-    const handle = interval((tick) => latest.current.callback(tick), firstDelay, stableOptions);
+    checkOptions('useInterval', latest.current.given, INTERVAL_RULES);
+    // A tick can come between the commit that turns the interval off and this effect's cleanup.
+    const onTick = (tick: Tick): unknown =>
+      latest.current.delay !== null && latest.current.callback(tick);
+    const onError = (error: unknown): void => reportTo(latest.current.given.onError, error);
+    const handle = interval(onTick, firstDelay, { ...stableOptions, onError });
     running.current = handle;
     return () => {
       running.current = undefined;

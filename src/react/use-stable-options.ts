@@ -25,16 +25,20 @@ function followLatestFunctions(options: Options, latest: { readonly current: Opt
   return stable;
 }
 
+/** Checks a hook's last argument. As everywhere in this package, a bare signal means `{ signal }`. */
+export function toOptions<Given extends object>(caller: string, given: Given): Given {
+  check(caller, 'options', given, anObject);
+  const [, isSignal] = aSignal;
+  return isSignal(given) ? ({ signal: given } as Given) : given;
+}
+
 /**
  * Returns the same object from one render to the next, until an option really changes. Arrays are
  * compared item by item. Each function is replaced with a function that calls its latest version,
  * so an inline `onError` does not count as a change.
  */
-export function useStableOptions<Given extends object>(caller: string, given: Given): Given {
-  check(caller, 'options', given, anObject);
-  const [, isSignal] = aSignal;
-  // As everywhere in this package, a bare signal stands for `{ signal }`.
-  const options = (isSignal(given) ? { signal: given } : given) as Options;
+export function useStableOptions<Given extends object>(given: Given): Given {
+  const options = given as Options;
   const latest = useLatest(options);
   const committed = useRef<Options | undefined>(undefined);
   const stable =

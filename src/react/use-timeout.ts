@@ -15,11 +15,12 @@ import { useLatest } from './use-latest.js';
 export function useTimeout(callback: () => unknown, delay: number | null): void {
   checkFunction('useTimeout', 'callback', callback);
   check('useTimeout', 'delay', delay, aDelayOrNull);
-  const latestCallback = useLatest(callback);
+  const latest = useLatest({ callback, delay });
 
   useEffect(() => {
     if (delay === null) return;
-    const id = setTimeout(() => latestCallback.current(), delay);
+    // The timer can fire between the commit of another delay and this effect's cleanup.
+    const id = setTimeout(() => latest.current.delay === delay && latest.current.callback(), delay);
     return () => clearTimeout(id);
-  }, [delay, latestCallback]);
+  }, [delay, latest]);
 }

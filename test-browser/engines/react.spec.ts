@@ -6,7 +6,7 @@ import { page, test } from '../fixtures.js';
 
 /** The aliases that select each version. */
 const VERSIONS = { 18: { react: 'react-18', 'react-dom': 'react-dom-18' }, 19: {} };
-const PAGES = ['react-timers', 'react-countdown', 'react-idle'];
+const PAGES = ['react-timers', 'react-countdown', 'react-idle', 'react-scripts'];
 
 const titles = await Promise.all(
   PAGES.map(async (name) => Object.keys((await import(`../pages/${name}.js`)).scenarios)),

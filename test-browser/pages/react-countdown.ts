@@ -4,8 +4,10 @@ import { renderToString } from 'react-dom/server';
 import { serverClock, sleep } from 'wakeful-timers';
 import { traceTimers } from 'wakeful-timers/debug';
 import { useCountdown } from 'wakeful-timers/react';
+import { until, wait } from './page.js';
 import { START, withReact } from './react-root.js';
 
+const HOUR = 3_600_000;
 const running = (remaining) => ({ remaining, state: 'running' });
 const paused = (remaining) => ({ remaining, state: 'paused' });
 const FINISHED = { remaining: 0, state: 'finished' };
@@ -151,10 +153,163 @@ export const scenarios = {
       expect((await mount(useExam)).results[0].remaining).to.equal(6000);
     }),
 
-  'a date that moves with each render does not make an endless loop': withReact(
-    async ({ clock, mount }) => {
-      const app = await mount(() => (clock.stall(1), useCountdown(clock.wallNow() + 60_000)));
+  'options change the running countdown, and never start it again': withReact(
+    async ({ clock, mount, advance }) => {
+      const server = serverClock(async () => (await sleep(10), clock.wallNow() + 3_600_000));
+      const controller = new AbortController();
+      const app = await mount((options) => useCountdown({ duration: 60_000 }, options));
+      await advance(10_400);
+      for (const [options, wait, expected] of [
+        [{ onFinish() {}, onError() {} }, 0, running(50_000)],
+        [{ step: 100 }, 0, running(49_600)],
+        [{ clockOffset: 5000, autostart: false }, 1000, running(49_000)],
+        // The duration stands still for the 30 ms of the first reading.
+        [{ serverClock: server, step: 10 }, 1000, running(47_630)],
+        [{ signal: controller.signal }, 1000, running(47_000)],
+      ]) {
+        await app.render(options);
+        await advance(wait);
+        expect(app.shown(), Object.keys(options)[0]).to.eql(expected);
+      }
+      await React.act(async () => controller.abort());
+      expect(app.shown()).to.eql({ remaining: 47_000, state: 'cleared' });
+      await app.render({ signal: new AbortController().signal });
       expect(app.shown()).to.eql(running(60_000));
+    },
+  ),
+
+  "onFinish is called once, with its own render's values, if the finished state unmounts or moves on":
+    withReact(async ({ mount, advance }) => {
+      const log = [];
+      const ends = [START - 5000, { duration: -1 }, { duration: 1000 }, START];
+      function Question({ index, onOver }) {
+        const { state } = useCountdown(ends[index], { onFinish: () => log.push(index) });
+        React.useLayoutEffect(
+          () => void (state === 'finished' && onOver(index + 1)),
+          [state, index],
+        );
+      }
+      await mount(() => ({ step: React.useState(0) }), {
+        children: ({ step: [index, onOver] }) =>
+          index < ends.length && React.createElement(Question, { index, onOver }),
+      });
+      await stepThrough(advance, 3);
+      expect(log).to.eql([0, 1, 2, 3]);
+    }),
+
+  // Without act(), React gives the handler's updates and the store's updates different priorities.
+  'a control beside a new duration applies to it, and no commit shows the old one': withReact(
+    async ({ mount }) => {
+      for (const inHandler of [(action) => action(), React.startTransition]) {
+        let finishes = 0;
+        const app = await mount(() => {
+          const [duration, setDuration] = React.useState(0);
+          const result = useCountdown({ duration }, { autostart: false, step: 100, onFinish });
+          const run = (next) => inHandler(() => (result.restart(), setDuration(next)));
+          function onFinish() {
+            finishes++;
+            run(HOUR);
+          }
+          return { ...result, run };
+        });
+        await until(() => app.commits.length, 10_000);
+        app.call('run', 100);
+        await until(() => app.shown().remaining > 100, 10_000);
+        const [idle, first, ...later] = history({ results: app.commits });
+        expect([idle, first, finishes]).to.eql([{ remaining: 0, state: 'idle' }, running(100), 1]);
+        expect(later.filter(({ state }) => state !== 'finished')[0]).to.eql(running(HOUR));
+        await app.unmount();
+      }
+    },
+    { isRealTime: true },
+  ),
+
+  'a control in an effect that runs after every render makes no endless loop': withReact(
+    async ({ mount, advance }) => {
+      const app = await mount(({ isOpen }) => {
+        const result = useCountdown({ duration: 5000 });
+        React.useEffect(() => (isOpen ? result.resume() : result.pause()));
+        return result;
+      });
+      await advance(2000);
+      await app.render({ isOpen: true });
+      await advance(2000);
+      expect([app.shown(), app.commits.length < 10]).to.eql([running(3000), true]);
+    },
+  ),
+
+  'an Activity that shows a countdown without rendering it paints no old time': withReact(
+    async ({ mount }) => {
+      if (!React.Activity) return expect(React.version).to.match(/^18/);
+      let [node, beforePaint, mode] = [undefined, undefined, 'visible'];
+      const ref = (element) => void (node = element ?? node);
+      function Clock() {
+        const { remaining } = useCountdown({ duration: HOUR }, { step: 100 });
+        React.useLayoutEffect(() => queueMicrotask(() => (beforePaint = Number(node.title))), []);
+        return React.createElement('i', { title: remaining, ref });
+      }
+      const clock = React.createElement(Clock);
+      const children = () => React.createElement(React.Activity, { mode }, clock);
+      const app = await mount(() => null, { children });
+      await until(() => node?.title < HOUR, 10_000);
+      mode = 'hidden';
+      app.render();
+      await until(() => node.style.display === 'none', 10_000);
+      await wait(500);
+      [beforePaint, mode] = [undefined, 'visible'];
+      app.render();
+      await until(() => beforePaint, 10_000);
+      expect(beforePaint).to.be.at.most(HOUR - 500);
+    },
+    { isRealTime: true },
+  ),
+
+  'an end that each render calculates from the clock makes no loop, and gets a warning': withReact(
+    async ({ clock, mount, advance, ourWarnings }) => {
+      const endsAt = START + HOUR;
+      // A handler that moves the deadline with the clock is no mistake.
+      const honest = await mount(({ date }) => useCountdown(date), { date: null });
+      for (let count = 0; count < 20; count++) {
+        await honest.render({ date: clock.wallNow() + 60_000 });
+        await advance(50);
+      }
+      expect(ourWarnings).to.eql([]);
+
+      for (const [getEnd, remedy] of [
+        [() => clock.wallNow() + 60_000, 'useCountdown({ duration })'],
+        [() => ({ duration: endsAt - clock.wallNow() }), 'useCountdown(date)'],
+      ]) {
+        const app = await mount(() => {
+          const end = getEnd();
+          clock.stall(5);
+          return useCountdown(end, { step: 1 });
+        });
+        for (let count = 0; count < 10; count++) await advance(25);
+        await app.unmount();
+        expect(ourWarnings.splice(0).join('|'))
+          .to.match(/^[^|]*in each render[^|]*$/)
+          .and.include(remedy);
+      }
+    },
+  ),
+
+  'a serverClock that each render makes anew works, and gets a warning': withReact(
+    async ({ clock, mount, advance, ourWarnings }) => {
+      let requests = 0;
+      const read = async () => (requests++, await sleep(10), clock.wallNow() + 5000);
+      const app = await mount(() =>
+        useCountdown(START + 60_000, { serverClock: serverClock(read) }),
+      );
+      await stepThrough(advance, 10);
+      expect([app.shown(), requests <= 6]).to.eql([running(45_000), true]);
+      expect(ourWarnings.join('|')).to.match(/^[^|]*new options.serverClock in each render[^|]*$/);
+    },
+  ),
+
+  'a duration in the place of the date gets a warning that recommends { duration }': withReact(
+    async ({ mount, ourWarnings }) => {
+      await mount(() => useCountdown(60_000));
+      expect(ourWarnings.join('|')).to.match(/^[^|]* write useCountdown\(\{ duration \}\)\.$/);
     },
   ),
 
@@ -169,6 +324,7 @@ export const scenarios = {
     ]) {
       const element = React.createElement(() => void useCountdown(...args));
       expect(() => renderToString(element)).to.throw(TypeError, message);
+      expect(() => renderToString(element)).to.throw('useCountdown()');
     }
   },
 };

@@ -67,6 +67,19 @@ export const scenarios = {
     },
   ),
 
+  'a signal that each render makes anew makes no endless loop, and gets a warning': inRealTime(
+    async ({ mount, ourWarnings }) => {
+      const name = newName();
+      const app = await mount(() =>
+        useIdleTimeout(name, HOUR, { signal: new AbortController().signal }),
+      );
+      await shows(app, 'active');
+      await app.call('expire');
+      await shows(app, 'expired');
+      expect(ourWarnings.join()).to.include('new options.signal in each render');
+    },
+  ),
+
   // This is the pattern that docs/frameworks.md gives for a login by redirect.
   'restart() from an effect beside the hook undoes an expiry only after a login': inRealTime(
     async ({ mount }) => {

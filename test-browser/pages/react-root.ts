@@ -1,17 +1,20 @@
 // Renders a hook under StrictMode on the virtual clock, for the scenarios of the React hooks.
 import { expect } from 'chai';
-import { act, createElement, StrictMode } from 'react';
+import { act, createElement, StrictMode, useInsertionEffect } from 'react';
 import { createRoot, hydrateRoot } from 'react-dom/client';
 import { renderToString } from 'react-dom/server';
 import { createVirtualClock } from 'wakeful-timers/testing';
 
 export const START = Date.UTC(2030, 0, 1);
 
-/** Returns a scenario that gets `{ clock, advance, mount }`, and fails on any warning from React. */
+/** Returns a scenario that gets `{ clock, advance, mount, ourWarnings }`, and fails on any warning from React. */
 export function withReact(scenario, { isRealTime } = {}) {
   return async () => {
     const { error: nativeError } = console;
+    const { warn: nativeWarn } = console;
     const warnings = [];
+    const ourWarnings = [];
+    console.warn = (message) => ourWarnings.push(message);
     console.error = (...args) => warnings.push(args.join(' '));
     globalThis.IS_REACT_ACT_ENVIRONMENT = !isRealTime;
     const commit = isRealTime ? (action) => action() : (action) => act(async () => void action());
@@ -26,8 +29,11 @@ export function withReact(scenario, { isRealTime } = {}) {
     async function mount(useHook, firstProps = {}, { beforeHydration, wrap = (app) => app } = {}) {
       const container = document.createElement('div');
       const results = [];
+      const commits = [];
       function Component({ children, ...props }) {
         results.push(useHook(props));
+        const result = results.at(-1);
+        useInsertionEffect(() => void commits.push(result));
         return createElement('p', {}, JSON.stringify(results.at(-1)), children?.(results.at(-1)));
       }
       const tree = (props) =>
@@ -49,6 +55,7 @@ export function withReact(scenario, { isRealTime } = {}) {
       roots.add(root);
       return {
         results,
+        commits,
         shown: () => JSON.parse(container.textContent || 'null'),
         render: (props = {}) => commit(() => root.render(tree({ ...firstProps, ...props }))),
         call: (control, ...args) => commit(() => results.at(-1)[control](...args)),
@@ -57,12 +64,14 @@ export function withReact(scenario, { isRealTime } = {}) {
     }
 
     try {
-      await scenario({ clock, mount, advance: (ms) => act(() => clock.advanceAsync(ms)) });
+      const advance = (ms) => act(() => clock.advanceAsync(ms));
+      await scenario({ clock, mount, advance, ourWarnings });
       expect(warnings, 'warnings from React').to.eql([]);
     } finally {
       for (const root of roots) await commit(() => root.unmount());
       if (!isRealTime) clock.uninstall();
       console.error = nativeError;
+      console.warn = nativeWarn;
     }
   };
 }

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { createElement } from 'react';
+import { createElement, useLayoutEffect } from 'react';
 import { renderToString } from 'react-dom/server';
 import { sleep } from 'wakeful-timers';
 import { useInterval, useTimeout } from 'wakeful-timers/react';
@@ -125,6 +125,20 @@ export const scenarios = {
     },
   ),
 
+  'a timer that is due between the commit of null and its effects does not call back': withReact(
+    async ({ clock, mount }) => {
+      const log = [];
+      function useBoth({ delay }) {
+        useInterval(() => log.push('interval'), delay);
+        useTimeout(() => log.push('timeout'), delay);
+        useLayoutEffect(() => void (delay === null && clock.advance(100)), [delay]);
+      }
+      const app = await mount(useBoth, { delay: 100 });
+      await app.render({ delay: null });
+      expect([clock.now(), log]).to.eql([100, []]);
+    },
+  ),
+
   'useInterval and useTimeout name a bad argument'() {
     const render =
       (useHook, ...args) =>
@@ -136,5 +150,6 @@ export const scenarios = {
         expect(render(useHook, () => {}, delay)).to.throw(TypeError, /^delay must .* or null/);
     }
     expect(render(useInterval, () => {}, 100, null)).to.throw(TypeError, /^options must/);
+    expect(render(useInterval, () => {}, -1)).to.throw(RangeError, 'useInterval() got -1');
   },
 };

@@ -7,6 +7,7 @@ import {
   check,
   checkFunction,
   hasMethods,
+  type Rule,
 } from '../../arguments.js';
 import { toFiniteTime, type DateInput } from '../../dates.js';
 import type { Service } from '../../service/service.js';
@@ -28,7 +29,16 @@ import { Series } from './series.js';
  */
 export const CREATE_COUNTDOWN = 'wakefulCountdown';
 
-const COUNTDOWN_USAGE: DateUsage = ['countdown(callback, date)', '{ duration }'];
+const DEFAULT_STEP = 1000;
+
+export const COUNTDOWN_RULES = {
+  step: aPeriod,
+  clockOffset: aFiniteNumber,
+  serverClock: ['a serverClock()', (value) => hasMethods(value, CREATE_COUNTDOWN)],
+  autostart: aBoolean,
+  signal: aSignal,
+  onError: aFunction,
+} satisfies Record<string, Rule>;
 
 /** Whether a countdown was given `{ duration }` in place of a date. */
 export function isDuration(end: DateInput | CountdownDuration): end is CountdownDuration {
@@ -46,7 +56,7 @@ function readDuration(caller: string, duration: number): number {
 
 /** Implements `countdown`. Each value is calculated from the clock, never from the value before. */
 export class Countdown extends Series<CountdownTick, CountdownSnapshot> implements CountdownHandle {
-  private readonly step: number;
+  private step: number;
   private readonly clockOffset: number;
   /** The length that `restart()` repeats. */
   private duration: number | undefined;
@@ -58,6 +68,8 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
   protected shown: number;
   /** The last value that the callback got since the start. */
   private delivered: number | undefined;
+  /** See `detach`. */
+  protected isDetached = false;
   private snapshot: CountdownSnapshot | undefined;
 
   constructor(
@@ -65,18 +77,12 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     callback: (tick: CountdownTick) => unknown,
     end: DateInput | CountdownDuration,
     givenOptions: CountdownOptions & { serverClock?: unknown } = {},
+    caller: 'countdown' | 'useCountdown' = 'countdown',
   ) {
     checkFunction('countdown', 'callback', callback);
-    const options = readOptions('countdown', givenOptions, {
-      step: aPeriod,
-      clockOffset: aFiniteNumber,
-      serverClock: ['a serverClock()', (value) => hasMethods(value, CREATE_COUNTDOWN)],
-      autostart: aBoolean,
-      signal: aSignal,
-      onError: aFunction,
-    });
+    const options = readOptions('countdown', givenOptions, COUNTDOWN_RULES);
     super(service, callback, options);
-    this.step = options.step ?? 1000;
+    this.step = options.step ?? DEFAULT_STEP;
     this.clockOffset = options.clockOffset ?? 0;
     if (isDuration(end)) {
       const extra = Object.keys(end).find((key) => key !== 'duration');
@@ -87,7 +93,8 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
       this.duration = readDuration('countdown', end.duration);
       this.heldTime = this.duration;
     } else {
-      this.endsAt = this.readEnd('countdown', end, COUNTDOWN_USAGE);
+      const call = caller === 'countdown' ? 'countdown(callback, date)' : `${caller}(date)`;
+      this.endsAt = this.readEnd(caller, end, [call, '{ duration }']);
     }
     this.shown = this.rounded();
     if (options.autostart !== false) this.begin();
@@ -162,6 +169,72 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     return this.snapshot;
   };
 
+  /**
+   * A detached countdown keeps time and obeys its controls, but has no timer, and nothing keeps it
+   * alive. This method and the next four are for `useCountdown`, and are not part of the API.
+   */
+  detach(): void {
+    if (this.isDetached) return;
+    this.isDetached = true;
+    this.alarm.cancel();
+    this.followService();
+    this.notify();
+  }
+
+  attach(): void {
+    if (!this.isDetached) return;
+    this.isDetached = false;
+    this.delivered = undefined;
+    if (this.current === 'running') {
+      this.service.admit();
+      this.wakeSoon();
+    }
+    this.followService();
+    this.notify();
+  }
+
+  /** Reads the clock now, without calling the callback. Returns whether that finished the countdown. */
+  refresh(): boolean {
+    if (this.current !== 'running') return false;
+    const isOver = this.remaining === 0;
+    this.shown = this.rounded();
+    if (isOver) this.halt('finished');
+    return isOver;
+  }
+
+  setStep(step = DEFAULT_STEP): void {
+    this.step = step;
+    this.delivered = undefined;
+    if (this.current === 'running') this.wakeSoon();
+    this.show();
+  }
+
+  /** Makes a new, idle countdown take over from one that has the same end, but another clock. */
+  continueFrom(previous: Countdown): void {
+    const { state } = previous;
+    // A server clock that is not ready knows the date or the time that stands still, but not both.
+    const { date, remaining } = previous as { date?: number; remaining?: number };
+    const left = remaining ?? (date === undefined ? previous.heldTime : undefined);
+    const isDate = this.duration === undefined;
+    if (isDate) this.endsAt = left === undefined ? (date ?? previous.endsAt) : previous.endsAt;
+    if (state === 'idle') return this.show();
+    const { endsAt } = this;
+    const keepsDate = isDate && state !== 'paused' && date !== undefined;
+    if (left !== undefined && !keepsDate) this.hold(left);
+    this.begin();
+    if (state === 'running') return;
+    this.pause();
+    this.endsAt = endsAt;
+    if (state === 'paused') return;
+    this.heldTime = undefined;
+    this.shown = 0;
+    this.halt(state);
+  }
+
+  protected override needsService(): boolean {
+    return !this.isDetached && super.needsService();
+  }
+
   /** Called before a control replaces the end. */
   protected beforeNewEnd?(kind: NewEnd): void;
 
@@ -214,6 +287,7 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
 
   /** Sets the alarm to read the clock again in a later task. */
   protected wakeSoon(delay = 0): void {
+    if (this.isDetached) return;
     const now = this.alarm.rebind();
     this.alarm.set(now + delay, now);
   }

@@ -157,6 +157,16 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
     return [...(this.watchers ?? [])].some(({ group }) => group?.state === state);
   }
 
+  /** Whether the service must keep the handle alive. */
+  protected needsService(): boolean {
+    return isActive(this.current);
+  }
+
+  protected followService(): void {
+    if (this.needsService()) this.service.hold(this.alarm.timer);
+    else this.service.release(this.alarm.timer);
+  }
+
   /** Whether the handle must react to an abort as soon as it happens. */
   protected needsSignal(): boolean {
     return isActive(this.current);
@@ -169,8 +179,7 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
 
   private become(state: TimerState): void {
     this.current = state;
-    if (isActive(state)) this.service.hold(this.alarm.timer);
-    else this.service.release(this.alarm.timer);
+    this.followService();
     this.followSignal();
   }
 }

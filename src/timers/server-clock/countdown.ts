@@ -22,17 +22,23 @@ export class ServerCountdown extends Countdown {
   constructor(
     /** Gives the server clock as it is on the caller's local clock. */
     private readonly currentClock: () => CountdownClock,
-    ...[service, callback, end, options]: CountdownArguments
+    ...[service, callback, end, options, caller = 'countdown']: CountdownArguments
   ) {
     // The fields above exist only after `super`, so the countdown cannot start inside it.
     const { autostart = true, clockOffset } = options ?? {};
-    super(service, callback, end, {
-      ...options,
-      autostart: autostart === true ? false : autostart,
-    });
+    super(
+      service,
+      callback,
+      end,
+      {
+        ...options,
+        autostart: autostart === true ? false : autostart,
+      },
+      caller,
+    );
     if (clockOffset !== undefined) {
       throw new TypeError(
-        'options.clockOffset cannot be combined with options.serverClock, but countdown() got both.',
+        `options.clockOffset cannot be combined with options.serverClock, but ${caller}() got both.`,
       );
     }
     this.time = new Timekeeper(currentClock());
@@ -112,7 +118,7 @@ export class ServerCountdown extends Countdown {
 
   private needsReadings(): boolean {
     const { current, time } = this;
-    if (current === 'cleared') return false;
+    if (current === 'cleared' || this.isDetached) return false;
     if (current === 'finished') return this.isStartPending;
     if (current === 'running' || (current === 'paused' && !time.isReady)) return true;
     return time.isReady && time.isInDoubt && this.heldTime !== undefined;

@@ -1,0 +1,79 @@
+import { aBoolean, aFiniteNumber, aFunction, check, checkOptions } from '../arguments.js';
+import { toTime } from '../dates.js';
+import type {
+  Callback,
+  CountdownDuration,
+  CountdownOptions,
+  DateInput,
+  ServerClock,
+} from '../index.js';
+import { defaultService } from '../service/service.js';
+import type { CountdownTick } from '../timers/handles/countdown-types.js';
+import {
+  COUNTDOWN_RULES,
+  createCountdown,
+  isDuration,
+  type Countdown,
+} from '../timers/handles/countdown.js';
+
+export const CALLER = 'useCountdown';
+
+/** The options of `useCountdown` are those of `countdown`, and `onFinish`. */
+export interface UseCountdownOptions extends CountdownOptions {
+  /** Counts down on this server's time. Create the clock outside the component. */
+  serverClock?: ServerClock;
+  /** Called once each time the countdown reaches 0, and also if its date has passed when it starts. */
+  onFinish?: Callback;
+}
+
+/** The arguments of one render. Without a date or a duration, there is no countdown. */
+export interface Plan {
+  readonly date?: number;
+  readonly duration?: number;
+  readonly options: UseCountdownOptions;
+}
+
+/** Reduces the first argument to numbers, which can be compared from one render to the next. */
+export function readPlan(
+  end: DateInput | CountdownDuration | null,
+  options: UseCountdownOptions,
+): Plan {
+  const { onFinish, autostart } = options;
+  checkOptions(CALLER, { onFinish, autostart }, { onFinish: aFunction, autostart: aBoolean });
+  if (end === null) return { options };
+  if (!isDuration(end)) return { date: toTime(CALLER, 'date', end), options };
+  check(CALLER, 'duration', end.duration, aFiniteNumber);
+  checkOptions(CALLER, end, { duration: aFiniteNumber }, 'date');
+  return { duration: end.duration, options };
+}
+
+export function haveSameEnd(a: Plan, b: Plan): boolean {
+  return a.date === b.date && a.duration === b.duration;
+}
+
+export function haveSameClock({ options: a }: Plan, { options: b }: Plan): boolean {
+  return a.serverClock === b.serverClock && a.clockOffset === b.clockOffset;
+}
+
+/** Whether two plans differ in nothing but their callbacks. */
+export function areEquivalent(a: Plan, b: Plan): boolean {
+  const others = ['step', 'signal', 'autostart'] as const;
+  const isSame = (name: (typeof others)[number]): boolean => a.options[name] === b.options[name];
+  return haveSameEnd(a, b) && haveSameClock(a, b) && others.every(isSame);
+}
+
+/** Creates an idle, detached countdown. It knows nothing of the plan's signal and callbacks. */
+export function createHandle(
+  { date, duration, options }: Plan,
+  onTick: (tick: CountdownTick) => void,
+): Countdown | undefined {
+  const end = duration === undefined ? date : { duration };
+  if (end === undefined) return undefined;
+  // The other options may still be loading while there is no end, and may be missing on a server.
+  checkOptions(CALLER, options, { ...COUNTDOWN_RULES, onFinish: aFunction });
+  const { step, clockOffset, serverClock } = options;
+  const own = { step, clockOffset, serverClock, autostart: false };
+  const handle = createCountdown(defaultService(), onTick, end, own, CALLER);
+  handle.detach();
+  return handle;
+}
