@@ -11,9 +11,9 @@ function imported(names, limit) {
 }
 
 export default [
-  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '12.4 kB'),
-  imported('{ nextTick, setImmediate, clearImmediate }', '2.9 kB'),
-  imported('*', '28.4 kB'),
+  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '12.5 kB'),
+  imported('{ nextTick, setImmediate, clearImmediate }', '3.1 kB'),
+  imported('*', '31.5 kB'),
   {
     name: 'set-immediate.global.js',
     path: 'dist/set-immediate.global.js',

@@ -138,7 +138,7 @@ export class CountdownStore {
       handle.setStep(plan.options.step);
       this.applyOptions(handle, plan);
     } else {
-      const isNeeded = this.listener || this.calls.size || !isNew;
+      const isNeeded = this.listener || (isNew ? this.calls.size : handle);
       this.replaceHandle(isNeeded ? this.derive(plan) : undefined);
     }
     if (isNew) this.calls.clear();
@@ -205,7 +205,8 @@ export class CountdownStore {
   /** Does what the timer and the abort listener of an attached countdown would have done by now. */
   private catchUp(): void {
     obeySignal(this.handle, this.plan);
-    if (!this.isHeldBack && this.handle?.refresh()) this.finished.push(this.plan);
+    // No timer fires between a handler's calls and its render.
+    if (!this.calls.size && this.handle?.refresh()) this.finished.push(this.plan);
   }
 
   private connect(): void {

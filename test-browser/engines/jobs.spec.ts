@@ -34,7 +34,13 @@ test.describe.configure({ mode: 'serial' });
 test.beforeAll(async ({}, { project }) => {
   tabs = await openTabs(project.name, 2, {
     hidden: true,
-    routes: { ...routes, '/time': time, '/away': logOutPage },
+    routes: {
+      ...routes,
+      '/time': time,
+      '/cached-time': (request, response) =>
+        time(request, response.setHeader('cache-control', 'max-age=3600')),
+      '/away': logOutPage,
+    },
   });
   await Promise.all(tabs.map((tab) => tab.call(page('idle'), 'untilThrottled')));
 });
@@ -201,6 +207,12 @@ test.describe('serverClock', () => {
     expect(Date.now() + server.offset).toBeGreaterThan(endsAt - 500);
     const { values, errors } = await call('look');
     expect([values.slice(-2), errors]).toEqual([[1000, 0], []]);
+  });
+
+  test("an old answer from the browser's cache is a failed reading, also on a new page", async () => {
+    server.offset = -20 * MINUTE;
+    expect(await call('readThroughCache')).toEqual([false, expect.stringContaining('no-store')]);
+    expect(server.requests).toBe(1);
   });
 
   test('after a sleep past the end, it ends once the reading has failed', async () => {

@@ -47,10 +47,12 @@ const FRAMEWORKS = {
   },
 };
 
+const sampleUnder = (title) =>
+  writeSamples().find(({ page, heading }) => page === 'docs/frameworks.md' && heading === title)
+    .file;
+
 async function bundleFor(name, side, ending, endsAt = 'Date.now() + 60_000') {
-  const { file } = writeSamples().find(
-    ({ page, heading }) => page === 'docs/frameworks.md' && heading === name,
-  );
+  const file = sampleUnder(name);
   const outfile = `.cache/frameworks/${name}-${side}.cjs`;
   const compile = ({ path }) => ({
     contents: FRAMEWORKS[name].compile(readFileSync(path, 'utf8'), side),
@@ -123,3 +125,42 @@ for (const name of Object.keys(FRAMEWORKS)) {
     expect(bids).toBe(before);
   });
 }
+
+test('React: two tabs share one poll, which follows the user and ends with the component', async ({
+  context,
+}) => {
+  const contents = `import Inbox from ${JSON.stringify(resolve(sampleUnder('A poll that all tabs share')))};
+    import { StrictMode } from 'react'; import { createRoot } from 'react-dom/client';
+    const root = createRoot(document.body.firstChild);
+    globalThis.show = (userId) => root.render(<StrictMode>{userId && <Inbox userId={userId} />}</StrictMode>);
+    show('first');`;
+  const { outputFiles } = await build({
+    stdin: { contents, loader: 'jsx', resolveDir: 'test-hosts' },
+    bundle: true,
+    jsx: 'automatic',
+    write: false,
+  });
+  let requests = 0;
+  const server = await serve('.', {
+    '/': text('.html', '<body><div></div><script src="/app.js"></script>'),
+    '/app.js': text('.js', outputFiles[0].text),
+    '/api/unread': (_, response) => response.end(String(++requests)),
+  });
+  const tabs = [await context.newPage(), await context.newPage()];
+  const complaints = tabs.map(collectComplaints);
+  const shows = (tab, count) =>
+    expect(tab.locator('p')).toHaveText(`${count} unread`, { timeout: 15_000 });
+  for (const tab of tabs) {
+    await tab.goto(server.origin);
+    await shows(tab, 1);
+  }
+  await Promise.all(tabs.map((tab) => shows(tab, 2)));
+
+  await tabs[0].evaluate('show(null)');
+  await tabs[1].evaluate('show("second")');
+  await shows(tabs[1], 3);
+  // The first user's next tick would come before the second user's.
+  await shows(tabs[1], 4);
+  server.close();
+  expect([requests, complaints.flat()]).toEqual([4, []]);
+});

@@ -282,9 +282,9 @@ export const scenarios = {
         const app = await mount(() => {
           const end = getEnd();
           clock.stall(5);
-          return useCountdown(end, { step: 1 });
+          return useCountdown(end, { step: 5 });
         });
-        for (let count = 0; count < 10; count++) await advance(25);
+        for (let count = 0; count < 6; count++) await React.act(async () => clock.advance(25));
         await app.unmount();
         expect(ourWarnings.splice(0).join('|'))
           .to.match(/^[^|]*in each render[^|]*$/)

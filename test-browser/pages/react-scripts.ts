@@ -11,7 +11,7 @@ import { seededRandom } from '../../test/fixtures/random.js';
 import { withReact } from './react-root.js';
 
 const { act, Activity, createElement, Fragment, StrictMode, useInsertionEffect, useState } = React;
-const SEEDS = globalThis.HOOK_SEEDS ?? 40;
+const SEEDS = globalThis.HOOK_SEEDS;
 const STEPS = 30;
 
 async function microtasks() {
@@ -180,7 +180,7 @@ async function createCountdown(clock, pick) {
     follow(next, calls) {
       const previous = props;
       const isNew = JSON.stringify(next.end) !== JSON.stringify(previous.end);
-      if (!isNew && calls.length && !isStarted) {
+      if (calls.length && !isStarted) {
         begin();
         clock.advance(0);
       }

@@ -42,3 +42,13 @@ export async function untilFinished() {
 }
 
 export const remaining = () => exam.remaining;
+
+/** Leaves out `cache: 'no-store'`. Returns whether the reading succeeded, and its error. */
+export async function readThroughCache() {
+  let message;
+  const read = async (signal) => (await fetch('/cached-time', { signal })).json();
+  const cached = serverClock(read, { onError: (error) => (message = error.message) });
+  const isRead = await cached.sync();
+  cached.clear();
+  return [isRead, message];
+}
