@@ -69,13 +69,12 @@ test('every script ends with a link to a source map that holds its TypeScript', 
 });
 
 test('the source maps lead from a message in each kind of build to its line of TypeScript', () => {
-  const message = ' must be a function';
-  for (const script of [
-    'arguments.js',
-    'arguments.cjs',
-    'wakeful-timers.bundle.js',
-    'wakeful-timers.global.js',
-    'set-immediate.global.js',
+  for (const [script, message = ' is unknown. The ones'] of [
+    ['arguments.js'],
+    ['arguments.cjs'],
+    ['wakeful-timers.bundle.js'],
+    ['wakeful-timers.global.js'],
+    ['set-immediate.global.js', 'nodejs.util.promisify.custom'],
   ]) {
     const code = read(`dist/${script}`);
     const before = code.slice(0, code.indexOf(message)).split('\n');
