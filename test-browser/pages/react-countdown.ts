@@ -250,7 +250,8 @@ export const scenarios = {
       }
       const clock = React.createElement(Clock);
       const children = () => React.createElement(React.Activity, { mode }, clock);
-      const app = await mount(() => null, { children });
+      // StrictMode would run every effect before the paint.
+      const app = await mount(() => null, { children }, { Mode: React.Fragment });
       await until(() => node?.title < HOUR, 10_000);
       mode = 'hidden';
       app.render();

@@ -26,7 +26,11 @@ export function withReact(scenario, { isRealTime } = {}) {
      * `useHook` gets the props, and what it returns is rendered as JSON. With `beforeHydration` the
      * component is rendered as on a server first. `wrap` can put other elements around it.
      */
-    async function mount(useHook, firstProps = {}, { beforeHydration, wrap = (app) => app } = {}) {
+    async function mount(
+      useHook,
+      firstProps = {},
+      { beforeHydration, wrap = (app) => app, Mode = StrictMode } = {},
+    ) {
       const container = document.createElement('div');
       const results = [];
       const commits = [];
@@ -36,8 +40,7 @@ export function withReact(scenario, { isRealTime } = {}) {
         useInsertionEffect(() => void commits.push(result));
         return createElement('p', {}, JSON.stringify(results.at(-1)), children?.(results.at(-1)));
       }
-      const tree = (props) =>
-        createElement(StrictMode, {}, wrap(createElement(Component, props), props));
+      const tree = (props) => createElement(Mode, {}, wrap(createElement(Component, props), props));
       let root;
       if (beforeHydration) {
         container.innerHTML = renderToString(tree(firstProps));
