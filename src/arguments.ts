@@ -107,7 +107,7 @@ export function checkOptions<Options extends object>(
     const known = Object.keys(rules);
     if (!known.includes(key)) {
       throw new TypeError(
-        `${name}.${key} is unknown. The ones that ${caller}() accepts are ${known.join(', ')}.`,
+        `${name}.${key.slice(0, LONGEST_SHOWN)} is unknown. The ones that ${caller}() accepts are ${known.join(', ')}.`,
       );
     }
     if (value !== undefined) check(caller, `${name}.${key}`, value, rules[key as keyof Options]);

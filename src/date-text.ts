@@ -4,7 +4,8 @@
  */
 
 /** Why a text does not name exactly one moment. */
-export type DateProblem = 'no zone' | 'zone name' | 'field order' | 'digits' | 'invalid';
+export type DateProblem =
+  'no zone' | 'zone name' | 'field order' | 'digits' | 'weekday' | 'invalid';
 
 /** The ways to write the day. `rest` is the time and the zone. */
 const LAYOUTS = [
@@ -18,30 +19,36 @@ const LAYOUTS = [
   /^(?<weekday>[a-z]{3}) (?<month>[a-z]{3}) (?<day>\d\d?) (?<rest>.*) (?<year>\d{4})$/,
 ];
 
-/** Second 60 is a leap second, and 24:00 is the end of the day. */
-const TIME =
-  /^([01]\d|2[0-3]|24(?![:.,\d]*[1-9])):([0-5]\d)(?::([0-5]\d|60)(?:[.,](\d+))?)? ?(?![:.,\d])(.*)$/;
+/** Second 60 is a leap second. */
+const TIME = /^([01]\d|2[0-4]):([0-5]\d)(?::([0-5]\d|60)(?:[.,](\d+))?)? ?(?![:.,\d])(.*)$/;
 /** Go repeats the zone after the offset, as in `+0100 CET` or `-0300 -03`. */
-const ZONE =
-  /^(?:z|utc?|gmt|(?:utc|gmt)?([+-])([01]\d|2[0-3]):?([0-5]\d)?(?: [a-z]{3,5}| [+-]\d+)?)$/;
+const REPEATED_ZONE = /( [+-]\d{4}) (?:[a-z]{3,5}|[+-]\d+)$/;
+const ZONE = /^(?:z|utc?|gmt|(?:utc|gmt)?([+-])([01]\d|2[0-3]):?([0-5]\d)?)$/;
 /** What can follow the zone: Temporal's and Java's brackets, a comment, or Go's monotonic time. */
 const SUFFIX = /(?:\[[^[\]]+\])+$| \([^()]*\)$| m=[+-][\d.]+$/;
 /** Every format above is much shorter than this. */
 const LONGEST_DATE = 200;
 
+const DAY = 86_400_000;
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec';
 const WEEKDAYS = 'sun mon tue wed thu fri sat';
 
-/** Returns the start of a day in UTC, or `NaN` if there is no such day. */
-function readDay({ year = '', month = '', day, weekday }: Partial<Record<string, string>>): number {
-  // RFC 2822 puts years of two digits between 1950 and 2049.
+/** Returns the start of a day in UTC. */
+function readDay({
+  year = '',
+  month = '',
+  day,
+  weekday,
+}: Partial<Record<string, string>>): number | DateProblem {
+  // RFC 2822 puts years of two digits between 1950 and 2049. Only a weekday can confirm that.
+  if (year.length === 2 && !weekday) return 'field order';
   const century = year.length > 2 ? 0 : Number(year) < 50 ? 2000 : 1900;
   const monthIndex = (Number(month) || MONTHS.split(' ').indexOf(month) + 1) - 1;
   const date = new Date(0);
   date.setUTCFullYear(century + Number(year), monthIndex, Number(day));
-  const isRightWeekday = !weekday || weekday === WEEKDAYS.split(' ')[date.getUTCDay()];
   // A day that its month does not have, such as 30 February, has moved to another month.
-  return date.getUTCMonth() === monthIndex && isRightWeekday ? date.getTime() : NaN;
+  if (date.getUTCMonth() !== monthIndex) return 'invalid';
+  return weekday && weekday !== WEEKDAYS.split(' ')[date.getUTCDay()] ? 'weekday' : date.getTime();
 }
 
 /** Returns the milliseconds from the start of the day in UTC. */
@@ -54,8 +61,10 @@ function readTime(text = ''): number | DateProblem {
   if (!offset) return /^(?![ap]m\b)[a-z][a-z_/]+$/.test(zone) ? 'zone name' : 'invalid';
   const [, sign, offsetHours = 0, offsetMinutes = 0] = offset;
   const ahead = (Number(offsetHours) * 60 + Number(offsetMinutes)) * (sign === '-' ? -1 : 1);
-  const minute = Number(hours) * 60 + Number(minutes) - ahead;
-  return (minute * 60 + Number(seconds)) * 1000 + Number(fraction.padEnd(3, '0').slice(0, 3));
+  const second = (Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds);
+  const local = second * 1000 + Number(fraction.padEnd(3, '0').slice(0, 3));
+  // 24:00 is the end of the day.
+  return hours === '24' && local > DAY ? 'invalid' : local - ahead * 60_000;
 }
 
 /** Returns the milliseconds since the epoch, or the reason why the text is not accepted. */
@@ -65,10 +74,12 @@ export function parseDate(given: string): number | DateProblem {
   // Any other number of digits could be a year, a date without hyphens, or another unit.
   if (/^\d+(\.\d+)?$/.test(text)) return /^\d{13}\b/.test(text) ? Number(text) : 'digits';
   if (/^\d\d?[/.-]\d\d?[/.-]\d\d/.test(text)) return 'field order';
-  const bare = text.replace(SUFFIX, '');
+  const bare = text.replace(SUFFIX, '').replace(REPEATED_ZONE, '$1');
+  // After the name of a month, 09:00-17:00 is a range, and not a time with an offset.
+  if (/[a-z]{3}.*\d:\d\d-/.test(bare)) return 'invalid';
   const fields = LAYOUTS.map((layout) => layout.exec(bare)?.groups).find(Boolean);
-  const day = fields ? readDay(fields) : NaN;
-  if (Number.isNaN(day)) return 'invalid';
+  const day = fields ? readDay(fields) : 'invalid';
+  if (typeof day !== 'number') return day;
   const time = readTime(fields?.rest);
   return typeof time === 'number' ? day + time : time;
 }

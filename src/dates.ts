@@ -84,14 +84,19 @@ function explain(problem: DateProblem, date: unknown): [expected: string, advice
     case 'zone name':
       return [withOffset, 'The name of a time zone is not enough, because names can be ambiguous.'];
     case 'field order':
-      return [withOffset, 'That format does not say which number is the month and which the day.'];
+      return [
+        withOffset,
+        'That format does not say which number is the month, the day or the year.',
+      ];
+    case 'weekday':
+      return ['a date that exists', 'That day falls on another day of the week.'];
     case 'digits':
       return ['milliseconds since the epoch, which have 13 digits', adviceOnUnit(Number(date))];
     case 'invalid':
       return [
-        'a valid Date, milliseconds since the epoch, an ISO 8601 or HTTP date, or a Temporal, Day.js, Luxon or Moment date',
+        "a valid Date, milliseconds since the epoch, a string such as '2030-01-01T09:00+01:00', an HTTP date, or a Temporal, Day.js, Luxon or Moment date",
         (date as object | null)?.constructor === Object
-          ? 'Pass the property that holds the date.'
+          ? 'If this object contains the date, pass that property.'
           : '',
       ];
   }

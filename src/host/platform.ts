@@ -7,6 +7,12 @@ export function isBrowser(): boolean {
   return (has('document') || has('importScripts')) && !has('Bun') && !has('Deno');
 }
 
+/** Whether a timer keeps this process alive, and an uncaught error ends it. A DOM shim changes neither. */
+export function isServer(): boolean {
+  const { process } = globalThis as { process?: { versions?: { node?: string } } };
+  return !isBrowser() || !!process?.versions?.node;
+}
+
 /**
  * Whether this is a page in WebKit. The user agent can lie. So can the vendor, and the function that
  * only WebKit has is deprecated, so either of those two counts.

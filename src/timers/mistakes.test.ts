@@ -101,6 +101,17 @@ describe('a delay', () => {
     ]);
   });
 
+  test('that is a timestamp or a function warns, and so does such a duration', () => {
+    timers.timeout(work, Date.now() + 5000);
+    timers.sleep(work);
+    timers.countdown(work, { duration: Date.now() + 5000 });
+    expect(warnings.map((message) => /got (.*?),/.exec(message)[1])).toEqual([
+      'a date as its delay',
+      'a function as its delay',
+      'a date as its duration',
+    ]);
+  });
+
   test('that converts to a sensible number gives no warning', () => {
     const delays = [moment.duration(5), Duration.fromMillis(5), '5', null, undefined, NaN];
     expect(delays.map((delay) => timers.timeout(work, delay).remaining)).toEqual([
@@ -116,6 +127,14 @@ describe('a delay', () => {
     clock.advance(0);
     expect([calls, warnings]).toEqual([2, []]);
   });
+});
+
+test('group() warns that it ignores members that are passed to it', async () => {
+  const { group } = await import('./handles/group.js');
+  group();
+  expect(warnings).toEqual([]);
+  group(timers.timeout(work, 5));
+  expect(warnings).toEqual([expect.stringContaining('Add each member with add()')]);
 });
 
 describe('a date', () => {

@@ -5,6 +5,9 @@
 import { aSignal, checkOptions, hasMethods, show, toDelay, type Rule } from '../arguments.js';
 import { adviceOnUnit, isTooEarly, isTooLate } from '../dates.js';
 
+const DATE_METHODS = ['getTime', 'toDate', 'toJSDate'];
+const TEN_YEARS = 3.2e11;
+
 const printed = new Set<string>();
 
 /** Prints one warning for each call and `kind` of mistake. Give a `kind` if the text can vary. */
@@ -39,21 +42,26 @@ export function warnOfText(value: unknown, usage: string): void {
   );
 }
 
-/** Converts a delay as native timers do, and warns if it is text, a date or an options object. */
+/** Whether a length of time is more likely to be a date, such as `Date.now() + 5000`. */
+export function isAboutNow(length: number): boolean {
+  return length > 3 * TEN_YEARS && Math.abs(length - Date.now()) < TEN_YEARS;
+}
+
+/** Converts a delay as native timers do, and warns if it is text, a date, an object or a function. */
 export function readDelay(value: unknown, usage: string): number {
   const delay = toDelay(value);
   warnOfText(value, usage);
-  if (typeof value !== 'object' || value === null) return delay;
-  if (['getTime', 'toDate', 'toJSDate'].some((name) => hasMethods(value, name))) {
+  const isObject = Object(value) === value;
+  if (isAboutNow(delay) || (isObject && DATE_METHODS.some((name) => hasMethods(value, name)))) {
     warnOnce(
       usage,
       `got a date as its delay, so it waits for all the milliseconds from 1970 to that date. ` +
         `Write ${usage.replace('delay', 'date - Date.now()')}, or use setTimeoutAt(callback, date).`,
     );
-  } else if (Number.isNaN(Number(value))) {
+  } else if (isObject && Number.isNaN(Number(value))) {
     warnOnce(
       usage,
-      `got an object as its delay, so it waits 0 ms. Pass a number of milliseconds, ` +
+      `got ${typeof value === 'function' ? 'a function' : 'an object'} as its delay, so it waits 0 ms. Pass a number of milliseconds, ` +
         `as in ${usage.replace('delay', '1000')}.`,
     );
   }

@@ -90,6 +90,7 @@ test("in Node, a callback's throw is an uncaught exception, and the rest run", (
 test('in Node, a server clock that only now() uses neither ends the process nor holds it', () => {
   const code = `import { serverClock } from 'wakeful-timers';
     const log = [];
+    globalThis.document = {};
     console.warn = (message) => log.push(message);
     const failing = serverClock(async (signal) => (await fetch('/api/time', { signal })).json());
     const working = serverClock(async () => Date.now() + 3_600_000);

@@ -12,7 +12,7 @@ import {
 import { toFiniteTime, type DateInput } from '../../dates.js';
 import type { Service } from '../../service/service.js';
 import { SHORTEST_PERIOD } from '../basic.js';
-import { readOptions, warnOfWrongUnit, type DateUsage } from '../mistakes.js';
+import { isAboutNow, readOptions, warnOfWrongUnit, warnOnce, type DateUsage } from '../mistakes.js';
 import type {
   CountdownDuration,
   CountdownHandle,
@@ -45,12 +45,18 @@ export function isDuration(end: DateInput | CountdownDuration): end is Countdown
   return typeof end === 'object' && end !== null && 'duration' in end;
 }
 
-/** What a control makes a countdown end by. `stop()` goes back to the date from before a pause. */
-export type NewEnd = 'date' | 'duration' | 'earlier date';
+/** The date that a control gives a countdown, or a duration, or the date from before a pause. */
+export type NewEnd = number | 'duration' | 'earlier date';
 
 /** A negative duration is over, like a date in the past. */
 function readDuration(caller: string, duration: number): number {
   check(caller, 'duration', duration, aFiniteNumber);
+  if (isAboutNow(duration)) {
+    warnOnce(
+      `${caller}()`,
+      'got a date as its duration, so it lasts for decades. Pass the date without { duration }, or give it to setDate().',
+    );
+  }
   return Math.max(0, duration);
 }
 
@@ -90,7 +96,7 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
         throw new TypeError(
           `${extra} is not allowed beside duration. Pass options as the third argument of countdown().`,
         );
-      this.duration = readDuration('countdown', end.duration);
+      this.duration = readDuration(caller, end.duration);
       this.heldTime = this.duration;
     } else {
       const call = caller === 'countdown' ? 'countdown(callback, date)' : `${caller}(date)`;
@@ -148,7 +154,7 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     if (this.state === 'cleared') return;
     // Time that stands still, in a pause or before a duration has started, goes on standing still.
     const isHeld = this.heldTime !== undefined && this.current !== 'running';
-    this.beforeNewEnd?.('date');
+    this.beforeNewEnd?.(endsAt);
     this.endsAt = endsAt;
     this.heldTime = isHeld ? Math.max(0, endsAt - this.now()) : undefined;
     if (this.current === 'running') {
@@ -236,7 +242,7 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
   }
 
   /** Called before a control replaces the end. */
-  protected beforeNewEnd?(kind: NewEnd): void;
+  protected beforeNewEnd?(end: NewEnd): void;
 
   protected shownValue(): number {
     return this.shown;

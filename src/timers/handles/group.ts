@@ -1,4 +1,5 @@
 import { mustBe } from '../../arguments.js';
+import { warnOnce } from '../mistakes.js';
 import { BaseHandle, checkReceiver, isActive, type Handle, type Watcher } from './handle.js';
 
 /** The handle that `group` returns. Its state is `'running'`, `'paused'` or `'cleared'`. */
@@ -189,5 +190,6 @@ class HandleGroup extends BaseHandle implements Group {
  * game.pause();
  */
 export function group(): Group {
+  if (arguments.length) warnOnce('group()', 'ignores its arguments. Add each member with add().');
   return new HandleGroup();
 }

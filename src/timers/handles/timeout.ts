@@ -68,7 +68,8 @@ export class Timeout extends TimerHandle implements TimeoutHandle {
     }
     super(service, signal, Alarm);
     this.guard = sleepGuard;
-    this.reschedule(readDelay(delay, 'timeout(callback, delay, options)'));
+    this.delay = readDelay(delay, 'timeout(callback, delay, options)');
+    this.reschedule();
   }
 
   reschedule(delay?: number): void {

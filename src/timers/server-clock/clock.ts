@@ -1,6 +1,6 @@
 import { WALL_CHECK_PERIOD, WALL_JUMP } from '../../common/protocol.js';
 import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
-import { isBrowser } from '../../host/platform.js';
+import { isServer } from '../../host/platform.js';
 import { reportTo } from '../../host/uncaught.js';
 import type { Service } from '../../service/service.js';
 import { DateAlarm } from '../alarms/date-alarm.js';
@@ -143,7 +143,7 @@ export class SyncedClock implements CountdownClock {
   private isInUse(): boolean {
     if (this.followers.size) return true;
     // On a server a timer would keep the process alive, so there `now()` does not leave one behind.
-    const mayWatch = isBrowser() || this.alarm.timer.backend.timeline !== undefined;
+    const mayWatch = !isServer() || this.alarm.timer.backend.timeline !== undefined;
     return mayWatch && this.alarm.now() - this.usedAt < DRIFT_PERIOD;
   }
 
@@ -198,7 +198,7 @@ export class SyncedClock implements CountdownClock {
     this.retryDelays ??= backoff.exponential(RETRY_BACKOFF)[Symbol.iterator]();
     this.endReading(this.retryDelays.next().value as number, false);
     const { onError } = this.options;
-    if (onError || isBrowser()) reportTo(onError, error);
+    if (onError || !isServer()) reportTo(onError, error);
     // An uncaught error would end a server's process.
     else if (isFirst) console.warn('wakeful-timers: serverClock() could not read the time.', error);
   }

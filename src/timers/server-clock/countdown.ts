@@ -17,6 +17,7 @@ export class ServerCountdown extends Countdown {
   private time: Timekeeper;
   /** Whether `start()` found the date past, but only by a jump that may turn out to be false. */
   private isStartPending = false;
+  private hasGivenUnsureDate = false;
   private unfollow: (() => void) | undefined;
 
   constructor(
@@ -52,7 +53,9 @@ export class ServerCountdown extends Countdown {
   }
 
   override get date(): number {
-    return this.catchUp() || this.time.isAnchored ? super.date : NO_VALUE;
+    const hasDate = this.catchUp() || this.time.isAnchored;
+    this.hasGivenUnsureDate = this.time.uncharged > 0;
+    return hasDate ? super.date : NO_VALUE;
   }
 
   override start(): void {
@@ -69,12 +72,23 @@ export class ServerCountdown extends Countdown {
     super.pause();
   }
 
-  protected override beforeNewEnd(kind: NewEnd): void {
+  protected override beforeNewEnd(end: NewEnd): void {
     this.catchUp();
     this.isStartPending = false;
-    if (kind === 'duration') this.time.release();
-    else if (kind === 'date') this.time.anchor();
-    else this.time.returnToDate();
+    if (end === 'duration') this.time.release();
+    else if (end === 'earlier date') this.time.returnToDate();
+    else if (this.isMovedDate(end)) this.time.run();
+    else this.time.anchor();
+    this.hasGivenUnsureDate = false;
+  }
+
+  /**
+   * Whether this looks like `setDate(handle.date + time)`, with a `date` that includes a jump. If the
+   * jump turns out to be false, such a date must lose it again, and a date from the server must not.
+   */
+  private isMovedDate(date: number): boolean {
+    const { uncharged } = this.time;
+    return this.hasGivenUnsureDate && uncharged > 0 && date > super.date - uncharged / 2;
   }
 
   protected override show(): void {

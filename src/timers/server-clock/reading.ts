@@ -16,6 +16,7 @@ const SHORTEST_TIMEOUT = 1000;
 const OLDEST_ANSWER = 2000;
 /** The waits for a server's time to move. Together they last longer than `OLDEST_ANSWER`. */
 const WAITS_FOR_MOVEMENT = [20, 300, 700, 1100];
+const MINUTE = 60_000;
 const REMEMBERED_ANSWERS = 20;
 
 /** Throws unless the answer can be the present time. */
@@ -26,13 +27,21 @@ function toServerTime(answer: unknown, wallNow: number): number {
   throw new RangeError(`${message} ${adviceOnUnit(time)}`.trim());
 }
 
-/** Leaves out each answer that was old when it was asked for, judging by another. Quickest first. */
-function withoutStale(samples: Sample[]): Sample[] {
+/** Returns the quickest answer, apart from those that another answer shows to be old. */
+function bestOf(samples: Sample[]): Sample {
   const leastOffset = Math.max(...samples.map(({ offset, roundTrip }) => offset - roundTrip / 2));
   return samples
     .filter(({ offset, roundTrip }) => offset + roundTrip / 2 + OLDEST_ANSWER >= leastOffset)
-    .sort((a, b) => a.roundTrip - b.roundTrip);
+    .reduce((best, sample) => (sample.roundTrip < best.roundTrip ? sample : best));
 }
+
+/** Whether the last answer is no later than an earlier one. A whole minute may have been rounded. */
+function standsStill(samples: Sample[]): boolean {
+  const [last = 0, ...earlier] = samples.map(({ time }) => time).reverse();
+  return last % MINUTE !== 0 && earlier.some((time) => time >= last);
+}
+
+class CacheError extends Error {}
 
 /** Asks a server for its time, and refuses the answers that cannot be true. */
 export class Reader {
@@ -49,27 +58,29 @@ export class Reader {
 
   /** Makes a few requests in a row, and returns the quickest. `expected` gives the likely time. */
   async takeReading(expected: () => number, signal: AbortSignal): Promise<Sample> {
-    let best = await this.takeSample(FIRST_TIMEOUT, signal);
-    let samples = [best];
-    const add = (sample: Sample): void => {
-      samples = withoutStale([...samples, sample]);
-      [best = sample] = samples;
+    const samples = [await this.takeSample(FIRST_TIMEOUT, signal)];
+    const addSample = async (timeout: number): Promise<void> => {
+      try {
+        samples.push(await this.takeSample(timeout, signal));
+      } catch (error) {
+        // After any other failure, such as a rate limit, the answers so far will do.
+        if (error instanceof CacheError) throw error;
+      }
     };
 
     for (let count = 1; count < SAMPLE_COUNT; count++) {
       // An answer that is slower than the best would be discarded, so it is not worth a long wait.
-      const timeout = Math.max(best.roundTrip, SHORTEST_TIMEOUT);
-      await this.takeSample(timeout, signal).then(add, () => undefined);
+      await addSample(Math.max(bestOf(samples).roundTrip, SHORTEST_TIMEOUT));
     }
 
     // A cached answer is in the past and stands still. A true one that seems past soon moves on.
     for (const wait of WAITS_FOR_MOVEMENT) {
-      const isPast = this.clocks.now() + best.offset + OLDEST_ANSWER < expected();
-      if (!this.hasWaited || !isPast || samples.some(({ time }) => time !== best.time)) break;
+      const isPast = this.clocks.now() + bestOf(samples).offset + OLDEST_ANSWER < expected();
+      if (!this.hasWaited || !isPast || !standsStill(samples)) break;
       await sleepOn(this.service, wait, { signal });
-      add(await this.takeSample(FIRST_TIMEOUT, signal));
+      await addSample(FIRST_TIMEOUT);
     }
-    return best;
+    return bestOf(samples);
   }
 
   private async takeSample(timeout: number, signal: AbortSignal): Promise<Sample> {
@@ -88,7 +99,7 @@ export class Reader {
     this.hasWaited ||= !isAtHand && takenAt > sentAt;
     const time = toServerTime(answer, clocks.wallNow());
     if (sentAt - this.firstArrivalOf(time, takenAt) > OLDEST_ANSWER) {
-      throw new Error(
+      throw new CacheError(
         `${mustBe('serverClock', ANSWER, 'the present time', answer)} It got the same time ` +
           `earlier, so the answer probably comes from a cache. Pass cache: 'no-store' to fetch(), ` +
           `and send the header Cache-Control: no-store from the server.`,

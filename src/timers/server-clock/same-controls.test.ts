@@ -78,9 +78,7 @@ async function play(seed, jumps) {
     if (jump === 'sleep offline') server.usualTrip = new Error('offline');
     if (jump.startsWith('sleep')) server.sleep(size);
     if (jump.startsWith('set')) server.setLocalClock(jump === 'set back' ? -size : size);
-    // Adding time to a pause reads the date, which is wrong until a false jump has been found out.
-    const names = Object.keys(CONTROLS);
-    await useControls(jump === 'set forward' ? names.filter((name) => name !== 'add time') : names);
+    await useControls(Object.keys(CONTROLS));
     if (jump === 'sleep offline') await server.advance(100);
   }
   for (const each of [plain, onServer, serverClock]) each.clear();

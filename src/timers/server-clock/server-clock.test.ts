@@ -142,7 +142,7 @@ describe('a cache', () => {
     ['an hour', () => server.advance(HOUR)],
     ['a sleep', () => server.sleep(HOUR)],
   ])('that gives the same time after %s fails the reading, and costs no time', async (_, pass) => {
-    const cached = server.now();
+    const cached = server.now() + 1;
     const clock = clockOn(() => cached);
     clock.now();
     await server.advance(100);
@@ -154,7 +154,7 @@ describe('a cache', () => {
   });
 
   test('that answers a new page with an old time does not make the clock ready', async () => {
-    let cached = server.now() - 20 * MINUTE;
+    let cached = server.now() - 20 * MINUTE - 1;
     const clock = clockOn(() => cached ?? server.now());
     clock.now();
     await server.advance(MINUTE);
@@ -169,7 +169,7 @@ describe('a cache', () => {
     const clock = clockOn(() => cached ?? server.now());
     clock.now();
     await server.advance(10 * MINUTE);
-    cached = server.now() - MINUTE;
+    cached = server.now() - MINUTE - 1;
     void clock.sync();
     await server.advance(5000);
     expect([errorOf(clock), messages()]).toEqual([1, NAMES_THE_REMEDY]);
@@ -199,6 +199,32 @@ describe('a cache', () => {
       expect(messages()).toEqual([]);
     },
   );
+
+  test('on two nodes that answer in turns does not make the clock ready', async () => {
+    const answers = [server.now() - 10 * MINUTE + 1, server.now() - 10 * MINUTE + 1500];
+    const clock = clockOn(() => answers.reverse()[0]);
+    clock.now();
+    await server.advance(MINUTE);
+    expect([clock.uncertainty, messages().slice(0, 1)]).toEqual([Infinity, NAMES_THE_REMEDY]);
+  });
+
+  test.each([
+    ['allows one request a second', 1, (time) => time],
+    ['allows three, and gives whole seconds', 3, (time) => time - (time % 1000)],
+    ['gives whole minutes', Infinity, (time) => time - (time % MINUTE)],
+  ])('is not blamed for a server that %s, when the local clock is fast', async (_, most, round) => {
+    await server.advance(1000);
+    server.setLocalClock(HOUR);
+    const served = [];
+    const clock = clockOn(() => {
+      if (served.filter((time) => time > server.now() - 1000).length >= most) throw OFFLINE;
+      served.push(server.now());
+      return round(server.now());
+    });
+    const synced = clock.sync();
+    await server.advance(3000);
+    expect([await synced, messages()]).toEqual([true, []]);
+  });
 
   test('is not blamed for a time that came with the page, in real time', async () => {
     server.local.uninstall();

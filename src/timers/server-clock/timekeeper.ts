@@ -43,6 +43,11 @@ export class Timekeeper {
     return this.ignored > 0;
   }
 
+  /** How much of `now()` may be false without that affecting the time left. */
+  get uncharged(): number {
+    return this.isReady ? this.sleep - this.charged : 0;
+  }
+
   /** Apart from the passing of time, this changes only when a method below is called. */
   now(): number {
     return this.clock.monotonicNow() + this.guess.offset + this.sleep - this.ignored;
