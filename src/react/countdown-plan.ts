@@ -1,4 +1,4 @@
-import { aBoolean, aFiniteNumber, aFunction, check, checkOptions } from '../arguments.js';
+import { aBoolean, aFunction, checkOptions } from '../arguments.js';
 import { toTime } from '../dates.js';
 import type {
   Callback,
@@ -10,6 +10,7 @@ import type {
 import { defaultService } from '../service/service.js';
 import type { CountdownTick } from '../timers/handles/countdown-types.js';
 import {
+  checkDuration,
   COUNTDOWN_RULES,
   createCountdown,
   isDuration,
@@ -42,8 +43,7 @@ export function readPlan(
   checkOptions(CALLER, { onFinish, autostart }, { onFinish: aFunction, autostart: aBoolean });
   if (end === null) return { options };
   if (!isDuration(end)) return { date: toTime(CALLER, 'date', end), options };
-  check(CALLER, 'duration', end.duration, aFiniteNumber);
-  checkOptions(CALLER, end, { duration: aFiniteNumber }, 'date');
+  checkDuration(CALLER, end);
   return { duration: end.duration, options };
 }
 

@@ -19,6 +19,7 @@ import {
   haveSameEnd,
   type Plan,
 } from './countdown-plan.js';
+import { RecentCalls, type Call } from './recent-calls.js';
 
 /** The part of a countdown that a component renders. */
 export interface CountdownView {
@@ -29,11 +30,6 @@ export interface CountdownView {
   readonly remaining: number | undefined;
   /** The state of the countdown. It is `'idle'` on a server, during hydration and without a date. */
   readonly state: TimerState;
-}
-
-/** One call of a control. */
-export interface Call {
-  readonly name: 'start' | 'stop' | 'pause' | 'resume' | 'restart';
 }
 
 export const UNKNOWN: CountdownView = { remaining: undefined, state: 'idle' };
@@ -62,16 +58,15 @@ export class CountdownStore {
   /** This is made when React subscribes, or when a control is called before that. */
   private handle: Countdown | undefined;
   private listener: (() => void) | undefined;
-  private isQuiet = false;
+  private isInCommit = false;
 
   private view = UNKNOWN;
   /** The handle's snapshot that `view` stands for. The view changes only when the snapshot does. */
   private seen: CountdownView | undefined;
 
-  /** The calls that no render has included yet. If that render has a new end, they apply to it too. */
-  private readonly calls = new Set<Call>();
-  /** Whether such a call would finish the countdown at once, which must wait for that render. */
-  private isHeldBack = false;
+  readonly calls = new RecentCalls();
+  /** Whether a call would finish the countdown at once, which must wait for its handler's render. */
+  isHeldBack = false;
   /** The runs that have finished without a timer, and whose `onFinish` is still to be called. */
   private readonly finished: Plan[] = [];
 
@@ -101,51 +96,71 @@ export class CountdownStore {
     };
   };
 
-  /** Calls a control. The view shows its effect from the render that includes the call. */
   control(call: Call): void {
     if (!this.listener) this.wakeUp();
-    const { handle } = this;
+    const { handle, isHeldBack } = this;
     this.calls.add(call);
     if (!handle) return;
-    this.quietly(() => {
-      handle[call.name]();
-      obeySignal(handle, this.plan);
-    });
-    this.seen = handle.getSnapshot();
-    this.isHeldBack = isAboutToFinish(this.seen) && !isAboutToFinish(this.view);
+    const wasAboutToFinish = isAboutToFinish(handle.getSnapshot()) && !isHeldBack;
+    handle[call.name]();
+    obeySignal(handle, this.plan);
+    this.isHeldBack = isAboutToFinish(handle.getSnapshot()) && !wasAboutToFinish;
     this.connect();
   }
 
   /** Call this during the render that includes the state updates of the handler that made a call. */
   include(call: Call, plan: Plan): void {
-    if (!this.startsAnew(plan) && this.calls.delete(call)) this.seen = undefined;
+    this.calls.include(call, this.startsAnew(plan) ? plan : undefined);
   }
 
-  /** Takes the arguments of a render that React has committed, and the view that it showed. */
+  /**
+   * Takes the arguments of a render that React has committed, and the view that it showed. This runs
+   * none of the user's code, and must be followed by `connect`.
+   */
   commit(plan: Plan, rendered: CountdownView): void {
-    if (areEquivalent(plan, this.plan)) this.plan = plan;
-    else this.quietly(() => this.change(plan, rendered));
-    this.isHeldBack &&= this.calls.size > 0;
-    this.connect();
+    const isNew = this.startsAnew(plan);
+    const applied = isNew ? this.calls.applyingTo(plan) : [];
+    const hasChanged = !areEquivalent(plan, this.plan);
+    this.isInCommit = true;
+    try {
+      if (hasChanged) this.change(plan, isNew, applied.length > 0);
+      this.plan = plan;
+      this.calls.commit(applied);
+      this.isHeldBack &&= !isNew && !this.calls.isEmpty;
+      if (hasChanged) this.continueFromView(rendered);
+    } finally {
+      this.isInCommit = false;
+    }
   }
 
-  private change(plan: Plan, rendered: CountdownView): void {
+  /** Gives the countdown its timer and its abort listener, or takes them away. */
+  connect(): void {
+    const { handle, listener } = this;
+    const { signal } = this.plan.options;
+    if (listener) obeySignal(handle, this.plan);
+    if (listener && !this.isHeldBack) handle?.attach();
+    else handle?.detach();
+    if (listener && handle) listenForAbort(signal, this.onAbort);
+    else stopListeningForAbort(signal, this.onAbort);
+    // These timers outlive the component, which the finished state may be about to unmount.
+    if (listener) for (const plan of this.finished.splice(0)) setTimeout(callOnFinish, 0, plan);
+  }
+
+  private change(plan: Plan, isNew: boolean, hasCalls: boolean): void {
     if (!this.listener) this.catchUp();
     stopListeningForAbort(this.plan.options.signal, this.onAbort);
     const { handle } = this;
-    const isNew = this.startsAnew(plan);
     if (handle && !isNew && haveSameClock(plan, this.plan)) {
       handle.setStep(plan.options.step);
       this.applyOptions(handle, plan);
     } else {
-      const isNeeded = this.listener || (isNew ? this.calls.size : handle);
+      const isNeeded = this.listener || (isNew ? hasCalls : handle);
       this.replaceHandle(isNeeded ? this.derive(plan) : undefined);
     }
-    if (isNew) this.calls.clear();
-    this.isHeldBack &&= !isNew;
-    this.plan = plan;
-    if (rendered.state === 'finished') this.catchUp();
+  }
 
+  private continueFromView(rendered: CountdownView): void {
+    if (rendered.state === 'finished') this.catchUp();
     // Time has moved since the render. The first tick shows that, in a task of its own, because a
     // deadline that is made in each render would otherwise cause an endless loop of renders.
     const actual = this.handle?.getSnapshot() ?? UNKNOWN;
@@ -170,7 +185,7 @@ export class CountdownStore {
     const isNew = this.startsAnew(plan);
     if (this.handle && !isNew) handle.continueFrom(this.handle);
     else if (plan.options.autostart !== false) handle.start();
-    if (isNew) for (const { name } of this.calls) handle[name]();
+    if (isNew) for (const { name } of this.calls.applyingTo(plan)) handle[name]();
     this.applyOptions(handle, plan, isNew);
     return handle;
   }
@@ -185,7 +200,7 @@ export class CountdownStore {
     if (!this.listener) this.catchUp();
     if (this.handle && areEquivalent(plan, this.plan)) return this.currentView();
     const handle = this.derive(plan);
-    handle?.refresh();
+    if (!this.isHeldBack || this.startsAnew(plan)) handle?.refresh();
     return handle?.getSnapshot() ?? UNKNOWN;
   }
 
@@ -206,17 +221,8 @@ export class CountdownStore {
   private catchUp(): void {
     obeySignal(this.handle, this.plan);
     // No timer fires between a handler's calls and its render.
-    if (!this.calls.size && this.handle?.refresh()) this.finished.push(this.plan);
-  }
-
-  private connect(): void {
-    const { handle, listener } = this;
-    const { signal } = this.plan.options;
-    this.quietly(() => (listener && !this.isHeldBack ? handle?.attach() : handle?.detach()));
-    if (!listener || !handle) stopListeningForAbort(signal, this.onAbort);
-    else listenForAbort(signal, this.onAbort);
-    // These timers outlive the component, which the finished state may be about to unmount.
-    if (listener) for (const plan of this.finished.splice(0)) setTimeout(callOnFinish, 0, plan);
+    if (this.isHeldBack || this.calls.hasFresh) return;
+    if (this.handle?.refresh()) this.finished.push(this.plan);
   }
 
   private currentView(): CountdownView {
@@ -226,25 +232,14 @@ export class CountdownStore {
     return this.view;
   }
 
-  /** React is already rendering, or is about to, so it needs no notification. */
-  private quietly(action: () => void): void {
-    const { isQuiet } = this;
-    this.isQuiet = true;
-    try {
-      action();
-    } finally {
-      this.isQuiet = isQuiet;
-    }
-  }
-
   private readonly publish = (): void => {
     const { view, listener } = this;
-    if (listener && !this.isQuiet && this.currentView() !== view) listener();
+    if (listener && !this.isInCommit && this.currentView() !== view) listener();
   };
 
   private readonly onTick = ({ remaining }: CountdownTick): void => {
     const { plan } = this;
-    if (!this.calls.size) this.seen = undefined;
+    this.seen = undefined;
     this.publish();
     if (!remaining) void callOnFinish(plan);
   };

@@ -1,4 +1,5 @@
 import {
+  useEffect,
   useImperativeHandle,
   useInsertionEffect,
   useMemo,
@@ -9,9 +10,11 @@ import {
 } from 'react';
 import type { CountdownDuration, DateInput } from '../index.js';
 import { CALLER, readPlan, type UseCountdownOptions } from './countdown-plan.js';
-import { CountdownStore, UNKNOWN, type Call, type CountdownView } from './countdown-store.js';
-import { useMovingEndWarning, useSteady } from './render-mistakes.js';
+import { CountdownStore, UNKNOWN, type CountdownView } from './countdown-store.js';
+import type { Call } from './recent-calls.js';
+import { useMovingEndWarning } from './use-moving-end-warning.js';
 import { toOptions } from './use-stable-options.js';
+import { useSteady } from './use-steady.js';
 
 /** What `useCountdown` returns. The functions are the same in every render. */
 export interface UseCountdownResult extends CountdownView {
@@ -58,11 +61,20 @@ export function useCountdown(
 
   const [store] = useState(() => new CountdownStore());
   // React runs a reducer in the same render as the other updates of the handler that dispatched.
-  // The state never changes, so a control that has no effect causes no commit.
-  const [, dispatch] = useReducer((_: void, call: Call) => store.include(call, plan), undefined);
+  // Its state seldom changes, so a control that has no effect causes no commit.
+  const [, dispatch] = useReducer((commits: number, call: Call | 'overtake') => {
+    if (call === 'overtake') store.calls.dropHalts();
+    else store.include(call, plan);
+    return store.isHeldBack ? commits + 1 : commits;
+  }, 0);
   const view = useSyncExternalStore(store.subscribe, store.snapshotsFor(plan), () => UNKNOWN);
   // This comes before every other effect, so a control in one of those finds the new countdown.
   useInsertionEffect(() => store.commit(plan, view));
+  useEffect(() => {
+    store.connect();
+    // This update is rendered after those of an ordinary handler, and before those of a transition.
+    if (store.calls.hasWaitingHalt) dispatch('overtake');
+  });
   useFreshAppearance(() => store.isOutOfDate(view));
 
   const controls = useMemo(() => {

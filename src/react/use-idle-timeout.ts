@@ -3,9 +3,9 @@ import { check } from '../arguments.js';
 import type { IdleState, IdleTimeoutOptions } from '../shared.js';
 import { aDelayOrNull } from './delay-rule.js';
 import { createIdleStore } from './idle-store.js';
-import { useSteady } from './render-mistakes.js';
 import { useLatest } from './use-latest.js';
 import { toOptions, useStableOptions } from './use-stable-options.js';
+import { useSteady } from './use-steady.js';
 
 /** What `useIdleTimeout` returns. The functions are the same in every render. */
 export interface UseIdleTimeoutResult {

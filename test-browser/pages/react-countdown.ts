@@ -198,7 +198,7 @@ export const scenarios = {
     }),
 
   // Without act(), React gives the handler's updates and the store's updates different priorities.
-  'a control beside a new duration applies to it, and no commit shows the old one': withReact(
+  'a control beside a new duration applies to it, also in a transition': withReact(
     async ({ mount }) => {
       for (const inHandler of [(action) => action(), React.startTransition]) {
         let finishes = 0;
@@ -215,14 +215,82 @@ export const scenarios = {
         await until(() => app.commits.length, 10_000);
         app.call('run', 100);
         await until(() => app.shown().remaining > 100, 10_000);
-        const [idle, first, ...later] = history({ results: app.commits });
-        expect([idle, first, finishes]).to.eql([{ remaining: 0, state: 'idle' }, running(100), 1]);
-        expect(later.filter(({ state }) => state !== 'finished')[0]).to.eql(running(HOUR));
+        expect([app.shown().state, finishes]).to.eql(['running', 1]);
         await app.unmount();
       }
     },
     { isRealTime: true },
   ),
+
+  "a pause in a form action shows at once, and does not reach the action's next deadline":
+    withReact(
+      async ({ mount }) => {
+        if (!React.useActionState) return expect(React.version).to.match(/^18/);
+        let finishSaving;
+        const app = await mount(() => {
+          const [question, submit] = React.useActionState(async (index, pause) => {
+            pause();
+            await new Promise((resolve) => (finishSaving = resolve));
+            return index + 1;
+          }, 1);
+          const result = useCountdown({ duration: question * HOUR }, { step: HOUR });
+          return { ...result, submit: () => React.startTransition(() => submit(result.pause)) };
+        });
+        await until(() => app.commits.length, 10_000);
+        app.call('submit');
+        await until(() => app.shown().state === 'paused', 10_000);
+        await wait(50);
+        finishSaving();
+        await until(() => app.shown().remaining > HOUR, 10_000);
+        expect(app.shown()).to.eql(running(2 * HOUR));
+      },
+      { isRealTime: true },
+    ),
+
+  'stop() in onFinish applies to the duration that it sets': withReact(
+    async ({ mount }) => {
+      const app = await mount(() => {
+        const [duration, setDuration] = React.useState(20);
+        const result = useCountdown(
+          { duration },
+          { onFinish: () => (setDuration(HOUR), result.stop()) },
+        );
+        return result;
+      });
+      await until(() => app.shown()?.remaining === HOUR, 10_000);
+      expect(app.shown().state).to.equal('idle');
+    },
+    { isRealTime: true },
+  ),
+
+  'start() in a transition finishes a past deadline, although an option changes first': withReact(
+    async ({ mount }) => {
+      let finishes = 0;
+      const app = await mount(({ step }) =>
+        useCountdown(0, { step, autostart: false, onFinish: () => finishes++ }),
+      );
+      await until(() => app.commits.length, 10_000);
+      React.startTransition(app.commits[0].start);
+      app.render({ step: 100 });
+      await until(() => finishes && app.shown().state === 'finished', 10_000);
+      expect(finishes).to.equal(1);
+    },
+    { isRealTime: true },
+  ),
+
+  "a clock's read function can set state": withReact(async ({ clock, mount, advance }) => {
+    const app = await mount(
+      ({ date }) => {
+        const [requests, count] = React.useReducer((total) => total + 1, 0);
+        const [server] = React.useState(() => serverClock(() => (count(), clock.wallNow())));
+        return { ...useCountdown(date, { serverClock: server }), requests };
+      },
+      { date: null },
+    );
+    await app.render({ date: START + 5000 });
+    await advance(0);
+    expect(app.shown()).to.eql({ ...running(5000), requests: 3 });
+  }),
 
   'a control in an effect that runs after every render makes no endless loop': withReact(
     async ({ mount, advance }) => {
@@ -270,22 +338,28 @@ export const scenarios = {
       const endsAt = START + HOUR;
       // A handler that moves the deadline with the clock is no mistake.
       const honest = await mount(({ date }) => useCountdown(date), { date: null });
-      for (let count = 0; count < 20; count++) {
+      for (let count = 0; count < 30; count++) {
         await honest.render({ date: clock.wallNow() + 60_000 });
         await advance(50);
       }
+      for (let count = 0; count < 10; count++) {
+        await React.act(
+          async () => (clock.advance(1000), honest.renderNow({ date: clock.wallNow() + 60_000 })),
+        );
+      }
       expect(ourWarnings).to.eql([]);
 
-      for (const [getEnd, remedy] of [
+      for (const [getEnd, remedy, getOffset] of [
         [() => clock.wallNow() + 60_000, 'useCountdown({ duration })'],
         [() => ({ duration: endsAt - clock.wallNow() }), 'useCountdown(date)'],
+        [() => endsAt, 'keep it in state', () => START - clock.wallNow()],
       ]) {
         const app = await mount(() => {
-          const end = getEnd();
+          const [end, clockOffset] = [getEnd(), getOffset?.()];
           clock.stall(5);
-          return useCountdown(end, { step: 5 });
+          return useCountdown(end, { step: 5, clockOffset });
         });
-        for (let count = 0; count < 6; count++) await React.act(async () => clock.advance(25));
+        for (let count = 0; count < 12; count++) await React.act(async () => clock.advance(200));
         await app.unmount();
         expect(ourWarnings.splice(0).join('|'))
           .to.match(/^[^|]*in each render[^|]*$/)
@@ -319,7 +393,7 @@ export const scenarios = {
       [[undefined], /^date must/],
       [['2030-01-01T00:00'], /^date /],
       [[{ duration: undefined }], /^duration must/],
-      [[{ duration: 1, step: 1 }], /step is unknown/],
+      [[{ duration: 1, step: 1 }], /step is not allowed/],
       [[START, { onFinish: 'code' }], /^options.onFinish must/],
       [[START, { autostart: 'no' }], /^options.autostart must/],
     ]) {

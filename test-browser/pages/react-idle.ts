@@ -70,13 +70,20 @@ export const scenarios = {
   'a signal that each render makes anew makes no endless loop, and gets a warning': inRealTime(
     async ({ mount, ourWarnings }) => {
       const name = newName();
-      const app = await mount(() =>
-        useIdleTimeout(name, HOUR, { signal: new AbortController().signal }),
-      );
+      const newSignal = () => new AbortController().signal;
+      const fromParent = await mount(({ signal }) => useIdleTimeout(name, HOUR, { signal }));
+      for (let count = 1; count < 9; count++) {
+        const before = fromParent.commits.length;
+        fromParent.render({ signal: newSignal() });
+        await until(() => fromParent.commits.length > before, 10_000);
+      }
+      await until(() => ourWarnings.length, 10_000);
+      expect(ourWarnings.join()).to.include('new options.signal in each render');
+
+      const app = await mount(() => useIdleTimeout(name, HOUR, { signal: newSignal() }));
       await shows(app, 'active');
       await app.call('expire');
       await shows(app, 'expired');
-      expect(ourWarnings.join()).to.include('new options.signal in each render');
     },
   ),
 

@@ -61,6 +61,7 @@ export function withReact(scenario, { isRealTime } = {}) {
         commits,
         shown: () => JSON.parse(container.textContent || 'null'),
         render: (props = {}) => commit(() => root.render(tree({ ...firstProps, ...props }))),
+        renderNow: (props) => root.render(tree({ ...firstProps, ...props })),
         call: (control, ...args) => commit(() => results.at(-1)[control](...args)),
         unmount: () => (roots.delete(root), commit(() => root.unmount())),
       };

@@ -41,7 +41,9 @@ async function play(clock, seed, createSubject) {
     const value = subject.useHook(current);
     useInsertionEffect(() => {
       [result, setProps] = [value, set];
-      compare('a commit', value);
+      // Outside events, React 18 commits a control's effect before the props that came with it.
+      const isEarly = !Activity && JSON.stringify(current) !== JSON.stringify(props);
+      if (!isEarly) compare('a commit', value);
     });
     return null;
   }

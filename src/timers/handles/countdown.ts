@@ -45,6 +45,17 @@ export function isDuration(end: DateInput | CountdownDuration): end is Countdown
   return typeof end === 'object' && end !== null && 'duration' in end;
 }
 
+/** Throws unless this is `{ duration }` and nothing else. */
+export function checkDuration(caller: string, end: CountdownDuration): void {
+  const extra = Object.keys(end).find((key) => key !== 'duration');
+  if (extra) {
+    throw new TypeError(
+      `${extra} is not allowed beside duration. Pass options as the last argument of ${caller}().`,
+    );
+  }
+  check(caller, 'duration', end.duration, aFiniteNumber);
+}
+
 /** The date that a control gives a countdown, or a duration, or the date from before a pause. */
 export type NewEnd = number | 'duration' | 'earlier date';
 
@@ -91,11 +102,7 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     this.step = options.step ?? DEFAULT_STEP;
     this.clockOffset = options.clockOffset ?? 0;
     if (isDuration(end)) {
-      const extra = Object.keys(end).find((key) => key !== 'duration');
-      if (extra)
-        throw new TypeError(
-          `${extra} is not allowed beside duration. Pass options as the third argument of countdown().`,
-        );
+      checkDuration(caller, end);
       this.duration = readDuration(caller, end.duration);
       this.heldTime = this.duration;
     } else {
