@@ -39,7 +39,13 @@ const isSame = (a: CountdownView, b: CountdownView): boolean =>
 const isAboutToFinish = (view: CountdownView): boolean =>
   isSame(view, { state: 'running', remaining: 0 });
 
-async function callOnFinish({ options: { onFinish, onError } }: Plan): Promise<void> {
+/** The latest plan of one countdown. It stays as it is once another countdown has taken over. */
+interface Owner {
+  plan: Plan;
+}
+
+async function callOnFinish({ plan }: Owner): Promise<void> {
+  const { onFinish, onError } = plan.options;
   try {
     await onFinish?.();
   } catch (error) {
@@ -54,7 +60,7 @@ function obeySignal(handle: Countdown | undefined, { options }: Plan): void {
 
 /** Creating a store has no side effect, and a server uses none of its methods. */
 export class CountdownStore {
-  private plan: Plan = { options: {} };
+  private owner: Owner = { plan: { options: {} } };
   /** This is made when React subscribes, or when a control is called before that. */
   private handle: Countdown | undefined;
   private listener: (() => void) | undefined;
@@ -65,10 +71,14 @@ export class CountdownStore {
   private seen: CountdownView | undefined;
 
   readonly calls = new RecentCalls();
-  /** Whether a call would finish the countdown at once, which must wait for its handler's render. */
+  /** Whether a call has started a duration of 0, which the same handler may be about to replace. */
   isHeldBack = false;
   /** The runs that have finished without a timer, and whose `onFinish` is still to be called. */
-  private readonly finished: Plan[] = [];
+  private readonly finished: Owner[] = [];
+
+  private get plan(): Plan {
+    return this.owner.plan;
+  }
 
   /** Returns the `getSnapshot` function for one render. */
   snapshotsFor(plan: Plan): () => CountdownView {
@@ -104,7 +114,8 @@ export class CountdownStore {
     const wasAboutToFinish = isAboutToFinish(handle.getSnapshot()) && !isHeldBack;
     handle[call.name]();
     obeySignal(handle, this.plan);
-    this.isHeldBack = isAboutToFinish(handle.getSnapshot()) && !wasAboutToFinish;
+    const isDuration = this.plan.duration !== undefined;
+    this.isHeldBack = isDuration && isAboutToFinish(handle.getSnapshot()) && !wasAboutToFinish;
     this.connect();
   }
 
@@ -124,7 +135,8 @@ export class CountdownStore {
     this.isInCommit = true;
     try {
       if (hasChanged) this.change(plan, isNew, applied.length > 0);
-      this.plan = plan;
+      if (isNew) this.owner = { plan };
+      else this.owner.plan = plan;
       this.calls.commit(applied);
       this.isHeldBack &&= !isNew && !this.calls.isEmpty;
       if (hasChanged) this.continueFromView(rendered);
@@ -143,7 +155,7 @@ export class CountdownStore {
     if (listener && handle) listenForAbort(signal, this.onAbort);
     else stopListeningForAbort(signal, this.onAbort);
     // These timers outlive the component, which the finished state may be about to unmount.
-    if (listener) for (const plan of this.finished.splice(0)) setTimeout(callOnFinish, 0, plan);
+    if (listener) for (const owner of this.finished.splice(0)) setTimeout(callOnFinish, 0, owner);
   }
 
   private change(plan: Plan, isNew: boolean, hasCalls: boolean): void {
@@ -221,8 +233,8 @@ export class CountdownStore {
   private catchUp(): void {
     obeySignal(this.handle, this.plan);
     // No timer fires between a handler's calls and its render.
-    if (this.isHeldBack || this.calls.hasFresh) return;
-    if (this.handle?.refresh()) this.finished.push(this.plan);
+    if (this.isHeldBack || this.calls.areRendering) return;
+    if (this.handle?.refresh()) this.finished.push(this.owner);
   }
 
   private currentView(): CountdownView {
@@ -238,10 +250,10 @@ export class CountdownStore {
   };
 
   private readonly onTick = ({ remaining }: CountdownTick): void => {
-    const { plan } = this;
+    const { owner } = this;
     this.seen = undefined;
     this.publish();
-    if (!remaining) void callOnFinish(plan);
+    if (!remaining) void callOnFinish(owner);
   };
 
   private readonly onAbort = (): void => obeySignal(this.handle, this.plan);

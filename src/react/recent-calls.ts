@@ -13,24 +13,24 @@ export interface Call {
 export class RecentCalls {
   /** A call is `'fresh'` until the next commit. A plan is that of the render that included it. */
   private readonly calls = new Map<Call, 'fresh' | 'waiting' | Plan>();
+  private readonly answers = new WeakMap<Plan, Call[]>();
 
   get isEmpty(): boolean {
     return !this.calls.size;
   }
 
-  get hasFresh(): boolean {
-    return [...this.calls.values()].includes('fresh');
-  }
-
-  /** Whether a `pause()` or `stop()` is still waiting for its handler's render. */
-  get hasWaitingHalt(): boolean {
-    return [...this.calls].some(
-      ([{ name }, stage]) => stage === 'waiting' && (name === 'pause' || name === 'stop'),
-    );
+  /** Whether a call has been made since the last commit, or a render is about to apply one. */
+  get areRendering(): boolean {
+    return [...this.calls.values()].some((stage) => stage !== 'waiting');
   }
 
   add(call: Call): void {
     this.calls.set(call, 'fresh');
+  }
+
+  /** Whether no render has included this call yet. */
+  isPending(call: Call): boolean {
+    return typeof this.calls.get(call) === 'string';
   }
 
   /** Records the render that includes a call. Pass its plan if that starts a new countdown. */
@@ -39,24 +39,25 @@ export class RecentCalls {
     else if (this.calls.has(call)) this.calls.set(call, newPlan);
   }
 
-  /** Returns the calls that apply to the new countdown of this plan. */
+  /** Makes a call that is still pending apply to no new countdown. */
+  withdraw(call: Call): void {
+    if (this.isPending(call)) this.calls.delete(call);
+  }
+
+  /** Returns the calls that apply to this plan's new countdown. Its commit gets its render's answer. */
   applyingTo(plan: Plan): Call[] {
-    return [...this.calls]
-      .filter(([, stage]) => stage === 'fresh' || (stage !== 'waiting' && haveSameEnd(stage, plan)))
-      .map(([call]) => call);
+    const answer =
+      this.answers.get(plan) ??
+      [...this.calls]
+        .filter(([, at]) => at === 'fresh' || (at !== 'waiting' && haveSameEnd(at, plan)))
+        .map(([call]) => call);
+    this.answers.set(plan, answer);
+    return answer;
   }
 
   /** Records a commit, and the calls that it has applied to a new countdown. */
   commit(applied: Call[]): void {
     for (const call of applied) this.calls.delete(call);
     for (const [call, stage] of this.calls) if (stage === 'fresh') this.calls.set(call, 'waiting');
-  }
-
-  /**
-   * Call this when the calls that still wait are known to be in a transition. A form action often
-   * pauses the countdown, saves, and then returns the next deadline, which must not be paused.
-   */
-  dropHalts(): void {
-    if (this.hasWaitingHalt) this.calls.clear();
   }
 }

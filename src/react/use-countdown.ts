@@ -11,7 +11,7 @@ import {
 import type { CountdownDuration, DateInput } from '../index.js';
 import { CALLER, readPlan, type UseCountdownOptions } from './countdown-plan.js';
 import { CountdownStore, UNKNOWN, type CountdownView } from './countdown-store.js';
-import type { Call } from './recent-calls.js';
+import { useControls } from './use-controls.js';
 import { useMovingEndWarning } from './use-moving-end-warning.js';
 import { toOptions } from './use-stable-options.js';
 import { useSteady } from './use-steady.js';
@@ -60,37 +60,13 @@ export function useCountdown(
   useMovingEndWarning(plan);
 
   const [store] = useState(() => new CountdownStore());
-  // React runs a reducer in the same render as the other updates of the handler that dispatched.
-  // Its state seldom changes, so a control that has no effect causes no commit.
-  const [, dispatch] = useReducer((commits: number, call: Call | 'overtake') => {
-    if (call === 'overtake') store.calls.dropHalts();
-    else store.include(call, plan);
-    return store.isHeldBack ? commits + 1 : commits;
-  }, 0);
+  const controls = useControls(store, plan);
   const view = useSyncExternalStore(store.subscribe, store.snapshotsFor(plan), () => UNKNOWN);
   // This comes before every other effect, so a control in one of those finds the new countdown.
   useInsertionEffect(() => store.commit(plan, view));
-  useEffect(() => {
-    store.connect();
-    // This update is rendered after those of an ordinary handler, and before those of a transition.
-    if (store.calls.hasWaitingHalt) dispatch('overtake');
-  });
+  useEffect(() => store.connect());
   useFreshAppearance(() => store.isOutOfDate(view));
 
-  const controls = useMemo(() => {
-    const control = (name: Call['name']) => (): void => {
-      const call = { name };
-      store.control(call);
-      dispatch(call);
-    };
-    return {
-      start: control('start'),
-      stop: control('stop'),
-      pause: control('pause'),
-      resume: control('resume'),
-      restart: control('restart'),
-    };
-  }, [store]);
   const { remaining, state } = view;
   return useMemo(() => ({ remaining, state, ...controls }), [remaining, state, controls]);
 }

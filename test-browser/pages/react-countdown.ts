@@ -247,6 +247,72 @@ export const scenarios = {
       { isRealTime: true },
     ),
 
+  'a pause that has no effect does not reach the duration of its transition': withReact(
+    async ({ mount }) => {
+      const app = await mount(() => {
+        const [duration, setDuration] = React.useState(0);
+        const result = useCountdown({ duration }, { step: HOUR });
+        return {
+          ...result,
+          next: () => React.startTransition(() => (result.pause(), setDuration(HOUR))),
+        };
+      });
+      await until(() => app.commits.length, 10_000);
+      await wait(50);
+      app.call('next');
+      await until(() => app.shown().remaining, 10_000);
+      expect(app.shown()).to.eql(running(HOUR));
+    },
+    { isRealTime: true },
+  ),
+
+  "a child's cleanup stops the countdown that ends, and not the next": withReact(
+    async ({ mount }) => {
+      function Question({ stop }) {
+        React.useLayoutEffect(() => stop, [stop]);
+      }
+      const children =
+        (key) =>
+        ({ stop }) =>
+          key && React.createElement(Question, { key, stop });
+      const useLeft = ({ duration }) => useCountdown({ duration });
+      const app = await mount(
+        useLeft,
+        { duration: 1000, children: children('a') },
+        { Mode: React.Fragment },
+      );
+      await app.render({ duration: 2000, children: children('b') });
+      expect(app.shown()).to.eql(running(2000));
+    },
+  ),
+
+  "a deadline that has passed only on the user's clock runs again on the right one": withReact(
+    async ({ clock, mount, advance }) => {
+      const read = async () => (await sleep(10), clock.wallNow() - HOUR);
+      for (const options of [{ clockOffset: -HOUR }, { serverClock: serverClock(read) }]) {
+        const date = clock.wallNow() - HOUR + 5000;
+        const app = await mount((given) => useCountdown(date, given));
+        expect(app.shown()).to.eql(FINISHED);
+        await app.render(options);
+        await advance(1000);
+        expect(app.shown()).to.eql(running(4000));
+      }
+    },
+  ),
+
+  'onFinish for a past deadline is that of the latest render': withReact(
+    async ({ mount, advance }) => {
+      const log = [];
+      await mount(() => {
+        const [draft, setDraft] = React.useState('empty');
+        React.useLayoutEffect(() => setDraft('restored'), []);
+        return useCountdown(START - 1, { onFinish: () => log.push(draft) });
+      });
+      await advance(0);
+      expect(log).to.eql(['restored']);
+    },
+  ),
+
   'stop() in onFinish applies to the duration that it sets': withReact(
     async ({ mount }) => {
       const app = await mount(() => {

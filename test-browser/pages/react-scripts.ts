@@ -171,9 +171,9 @@ async function createCountdown(clock, pick) {
         ]),
       step: () => pick([undefined, 250, 2000]),
       autostart: () => pick([true, true, false]),
-      // A plain handle has no call that moves its date and leaves a pause or a finish as it is.
+      // A plain handle has no call that moves its date and leaves a pause as it is.
       clock: (now) =>
-        typeof now.end === 'number' && (!isStarted || ['paused', 'finished'].includes(handle.state))
+        typeof now.end === 'number' && (!isStarted || handle.state === 'paused')
           ? now.clock
           : pick(Object.keys(CLOCKS)),
       signal: () => pick([0, 1, undefined]),

@@ -242,6 +242,8 @@ export class Countdown extends Series<CountdownTick, CountdownSnapshot> implemen
     this.heldTime = undefined;
     this.shown = 0;
     this.halt(state);
+    // As after `setDate`, a finished countdown runs again if its date is now in the future.
+    if (isDate) this.start();
   }
 
   protected override needsService(): boolean {

@@ -15,7 +15,7 @@ const NO_VALUE = undefined as never;
  */
 export class ServerCountdown extends Countdown {
   private time: Timekeeper;
-  /** Whether `start()` found the date past, but only by a jump that may turn out to be false. */
+  /** Whether `start()` was called after the finish, and the next reading may show that time is left. */
   private isStartPending = false;
   private hasGivenUnsureDate = false;
   private unfollow: (() => void) | undefined;
@@ -60,10 +60,16 @@ export class ServerCountdown extends Countdown {
 
   override start(): void {
     checkReceiver(this, 'start');
-    this.catchUp();
-    super.start();
-    this.isStartPending = this.current === 'finished' && this.time.clock.guess().doubt > 0;
+    const isReady = this.catchUp();
+    if (isReady || this.current !== 'finished') super.start();
+    const isUnsure = !isReady || this.time.clock.guess().doubt > 0;
+    this.isStartPending = this.current === 'finished' && isUnsure;
     if (this.isStartPending) this.notify();
+  }
+
+  override attach(): void {
+    super.attach();
+    if (this.isStartPending) this.start();
   }
 
   override pause(): void {
