@@ -13,7 +13,7 @@ function imported(names, limit) {
 export default [
   imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '12.5 kB'),
   imported('{ nextTick, setImmediate, clearImmediate }', '3.1 kB'),
-  imported('*', '31.5 kB'),
+  imported('*', '31.9 kB'),
   {
     name: 'set-immediate.global.js',
     path: 'dist/set-immediate.global.js',

@@ -96,7 +96,7 @@ test('in Node, a server clock that only now() uses neither ends the process nor 
     const working = serverClock(async () => Date.now() + 3_600_000);
     for (const clock of [failing, working]) clock.now();
     setTimeout(failing.now, 1100);
-    process.on('exit', () => console.log(log.join(), Math.round((working.now() - Date.now()) / 60_000)));`;
+    process.on('exit', () => console.log(log.join(), ((working.now() - Date.now()) / 60_000).toFixed()));`;
   expect(node(code)).toBe('wakeful-timers: serverClock() could not read the time. 60');
 });
 
@@ -105,7 +105,7 @@ test('in Node, a program that awaits a server clock lives through a failed readi
     let calls = 0;
     const clock = serverClock(async () => (calls++ ? Date.now() : Promise.reject()), { onError() {} });
     await clock.ready;
-    console.log(calls);`;
+    console.log(String(calls));`;
   expect(node(code)).toBe('4');
 });
 
