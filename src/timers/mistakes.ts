@@ -50,9 +50,15 @@ export function isAboutNow(length: number): boolean {
 /** Converts a delay as native timers do, and warns if it is text, a date, an object or a function. */
 export function readDelay(value: unknown, usage: string): number {
   const delay = toDelay(value);
+  // `reschedule` is called on every event, so an ordinary delay must cost nothing more.
+  if (typeof value !== 'number' || delay > TEN_YEARS) warnOfWrongDelay(value, usage);
+  return delay;
+}
+
+function warnOfWrongDelay(value: unknown, usage: string): void {
   warnOfText(value, usage);
   const isObject = Object(value) === value;
-  if (isAboutNow(delay) || (isObject && DATE_METHODS.some((name) => hasMethods(value, name)))) {
+  if (isAboutNow(Number(value)) || (isObject && DATE_METHODS.some((name) => hasMethods(value, name)))) {
     warnOnce(
       usage,
       `got a date as its delay, so it waits for all the milliseconds from 1970 to that date. ` +
@@ -65,7 +71,6 @@ export function readDelay(value: unknown, usage: string): number {
         `as in ${usage.replace('delay', '1000')}.`,
     );
   }
-  return delay;
 }
 
 /** The right call, with the word `date` in the place of the date, and how it takes a duration. */
