@@ -73,7 +73,7 @@ export abstract class BaseHandle implements Handle {
  * for each handle, and because `reschedule` and `restart` would take an event for their argument.
  */
 export function checkReceiver(receiver: unknown, method: string): void {
-  if (receiver instanceof BaseHandle) return;
+  if ((receiver as BaseHandle | undefined)?.[HANDLE_MARK]) return;
   throw new TypeError(
     `${method}() was called without its handle. Pass () => handle.${method}() instead of handle.${method}.`,
   );
