@@ -58,7 +58,10 @@ export function readDelay(value: unknown, usage: string): number {
 function warnOfWrongDelay(value: unknown, usage: string): void {
   warnOfText(value, usage);
   const isObject = Object(value) === value;
-  if (isAboutNow(Number(value)) || (isObject && DATE_METHODS.some((name) => hasMethods(value, name)))) {
+  if (
+    isAboutNow(Number(value)) ||
+    (isObject && DATE_METHODS.some((name) => hasMethods(value, name)))
+  ) {
     warnOnce(
       usage,
       `got a date as its delay, so it waits for all the milliseconds from 1970 to that date. ` +
