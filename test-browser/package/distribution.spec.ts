@@ -69,7 +69,7 @@ test('every script ends with a link to a source map that holds its TypeScript', 
 });
 
 test('the source maps lead from a message in each kind of build to its line of TypeScript', () => {
-  for (const [script, message = ' is unknown. The ones'] of [
+  for (const [script, message = 'a whole number, 1 or more'] of [
     ['arguments.js'],
     ['arguments.cjs'],
     ['wakeful-timers.bundle.js'],
