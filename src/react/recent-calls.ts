@@ -14,6 +14,8 @@ export class RecentCalls {
   /** A call is `'fresh'` until the next commit. A plan is that of the render that included it. */
   private readonly calls = new Map<Call, 'fresh' | 'waiting' | Plan>();
   private readonly answers = new WeakMap<Plan, Call[]>();
+  /** The controls that a render has included, until it commits or gives way to other code. */
+  private readonly inRender = new Set<Call['name']>();
 
   get isEmpty(): boolean {
     return !this.calls.size;
@@ -33,8 +35,15 @@ export class RecentCalls {
     return typeof this.calls.get(call) === 'string';
   }
 
+  /** Whether the render that has included an earlier call of this control may still be running. */
+  isRepeatInRender(call: Call): boolean {
+    return this.inRender.has(call.name);
+  }
+
   /** Records the render that includes a call. Pass its plan if that starts a new countdown. */
   include(call: Call, newPlan: Plan | undefined): void {
+    this.inRender.add(call.name);
+    void Promise.resolve().then(() => this.inRender.clear());
     if (!newPlan) this.calls.delete(call);
     else if (this.calls.has(call)) this.calls.set(call, newPlan);
   }
@@ -57,6 +66,7 @@ export class RecentCalls {
 
   /** Records a commit, and the calls that it has applied to a new countdown. */
   commit(applied: Call[]): void {
+    this.inRender.clear();
     for (const call of applied) this.calls.delete(call);
     for (const [call, stage] of this.calls) if (stage === 'fresh') this.calls.set(call, 'waiting');
   }

@@ -372,6 +372,32 @@ export const scenarios = {
     },
   ),
 
+  'a control that every render calls makes no endless loop': withReact(
+    async ({ mount, advance }) => {
+      // React complains when a render changes a store, but carries on.
+      const { error } = console;
+      console.error = (text, ...args) =>
+        /^(Warning: )?Cannot update/.test(text) || error(text, ...args);
+      function useWhileOpen({ isOpen, duration }) {
+        const result = useCountdown({ duration });
+        if (isOpen) result.resume();
+        else result.pause();
+        return result;
+      }
+      for (const Mode of [React.StrictMode, React.Fragment]) {
+        const app = await mount(useWhileOpen, { isOpen: false, duration: 9000 }, { Mode });
+        const shown = [];
+        for (const props of [{}, { isOpen: true }, {}, { duration: 5000 }]) {
+          await app.render(props);
+          await stepThrough(advance, 2);
+          shown.push(app.shown());
+        }
+        expect(shown).to.eql([paused(9000), running(7000), paused(7000), paused(5000)]);
+        await app.unmount();
+      }
+    },
+  ),
+
   'an Activity that shows a countdown without rendering it paints no old time': withReact(
     async ({ mount }) => {
       if (!React.Activity) return expect(React.version).to.match(/^18/);
