@@ -278,7 +278,7 @@ test("the package ships the text of Comlink's licence", () => {
   expect(shipped).toMatch(/Apache License\s+Version 2.0.*END OF TERMS AND CONDITIONS/s);
 });
 
-test('the shared entry adds at most 15.4 kB to a bundle of the main one, gzipped', () => {
+test('the shared entry adds at most 15.5 kB to a bundle of the main one, gzipped', () => {
   const [main, both] = [[''], ['', '/shared']].map((entries) => {
     const contents = entries.map((entry) => `export * from 'wakeful-timers${entry}';`).join('');
     const { outputFiles } = buildSync({
@@ -290,5 +290,5 @@ test('the shared entry adds at most 15.4 kB to a bundle of the main one, gzipped
     });
     return gzipSync(outputFiles[0].contents, { level: 9 }).length;
   });
-  expect(both - main).toBeLessThanOrEqual(15_400);
+  expect(both - main).toBeLessThanOrEqual(15_500);
 });

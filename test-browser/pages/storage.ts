@@ -249,6 +249,26 @@ export const scenarios = {
     await until(isSharing);
   },
 
+  async 'a page that is cached while its transaction commits goes on without an error'() {
+    const { seen, isSharing } = joinTwice();
+    await isSharing();
+    // A real navigation seldom hits this moment. Firefox then drops the transaction's last event.
+    const { commit } = IDBTransaction.prototype;
+    await new Promise((resolve) => {
+      IDBTransaction.prototype.commit = function () {
+        IDBTransaction.prototype.commit = commit;
+        this.commit();
+        this.oncomplete = null;
+        resolve();
+      };
+    });
+    dispatchEvent(new PageTransitionEvent('pagehide', { persisted: true }));
+    await wait(200);
+    dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }));
+    await until(isSharing);
+    expect(seen.errors.filter((message) => !message.includes('closed or reloaded'))).to.eql([]);
+  },
+
   async 'a page that is left in its own run comes from the cache, and gives that run up'() {
     // Firefox decides before `pagehide`, and caches no page that holds a lock at that time.
     if (navigator.userAgent.includes('Firefox'))

@@ -47,23 +47,27 @@ function commit(
 ): Promise<boolean> {
   const transaction = connection.transaction(STORE, 'readwrite', { durability: 'relaxed' });
   const store = transaction.objectStore(STORE);
-  let undo!: () => void;
+  let undo!: (event?: Event) => void;
 
   return new Promise<boolean>((resolve, reject) => {
-    undo = (): void => {
+    const settle = (isStored: boolean): void =>
+      transaction.error ? reject(transaction.error) : resolve(isStored);
+    undo = (event): void => {
       try {
         transaction.abort();
         // WebKit sends no `abort` event if the connection is closed next, as it is at `pagehide`.
         postTask(() => resolve(false));
       } catch {
-        // The transaction has ended, or will end without this page.
+        // The transaction has ended, or will end without this page. Firefox never tells a cached page.
+        if (event?.type !== 'pagehide') return;
+        addEventListener('pageshow', () => postTask(() => settle(true)), { once: true });
       }
     };
     for (const type of interruptions) addEventListener(type, undo, true);
     signal.addEventListener('abort', undo);
     transaction.oncomplete = () => resolve(true);
     // Only `abort()` leaves no error.
-    transaction.onabort = () => (transaction.error ? reject(transaction.error) : resolve(false));
+    transaction.onabort = () => settle(false);
     for (const [index, { key, edit }] of edits.entries()) {
       const request = store.get(key);
       request.onsuccess = () => {
