@@ -121,7 +121,7 @@ export class CountdownStore {
 
   /** Call this during the render that includes the state updates of the handler that made a call. */
   include(call: Call, plan: Plan): void {
-    this.calls.include(call, this.startsAnew(plan) ? plan : undefined);
+    this.calls.include(call, plan, this.startsAnew(plan));
   }
 
   /**

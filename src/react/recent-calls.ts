@@ -5,6 +5,9 @@ export interface Call {
   readonly name: 'start' | 'stop' | 'pause' | 'resume' | 'restart';
 }
 
+/** React throws after 25 renders in a row. Calls in handlers and effects cause only a few. */
+const RENDERS_IN_A_LOOP = 10;
+
 /**
  * The calls whose handler may also have changed the countdown's end, which a hook learns only in a
  * later render. That is either the first one to commit after the call, or the one that includes the
@@ -14,8 +17,8 @@ export class RecentCalls {
   /** A call is `'fresh'` until the next commit. A plan is that of the render that included it. */
   private readonly calls = new Map<Call, 'fresh' | 'waiting' | Plan>();
   private readonly answers = new WeakMap<Plan, Call[]>();
-  /** The controls that a render has included, until it commits or gives way to other code. */
-  private readonly inRender = new Set<Call['name']>();
+  /** The renders that have included a call, with no commit or microtask between them. */
+  private readonly rendersInARow = new Set<Plan>();
 
   get isEmpty(): boolean {
     return !this.calls.size;
@@ -24,6 +27,11 @@ export class RecentCalls {
   /** Whether a call has been made since the last commit, or a render is about to apply one. */
   get areRendering(): boolean {
     return [...this.calls.values()].some((stage) => stage !== 'waiting');
+  }
+
+  /** Whether the component calls a control each time it renders. */
+  get areLooping(): boolean {
+    return this.rendersInARow.size >= RENDERS_IN_A_LOOP;
   }
 
   add(call: Call): void {
@@ -35,17 +43,12 @@ export class RecentCalls {
     return typeof this.calls.get(call) === 'string';
   }
 
-  /** Whether the render that has included an earlier call of this control may still be running. */
-  isRepeatInRender(call: Call): boolean {
-    return this.inRender.has(call.name);
-  }
-
-  /** Records the render that includes a call. Pass its plan if that starts a new countdown. */
-  include(call: Call, newPlan: Plan | undefined): void {
-    this.inRender.add(call.name);
-    void Promise.resolve().then(() => this.inRender.clear());
-    if (!newPlan) this.calls.delete(call);
-    else if (this.calls.has(call)) this.calls.set(call, newPlan);
+  /** Records the render that includes a call, and whether its plan starts a new countdown. */
+  include(call: Call, plan: Plan, isNew: boolean): void {
+    if (!this.rendersInARow.size) void Promise.resolve().then(() => this.rendersInARow.clear());
+    this.rendersInARow.add(plan);
+    if (!isNew) this.calls.delete(call);
+    else if (this.calls.has(call)) this.calls.set(call, plan);
   }
 
   /** Makes a call that is still pending apply to no new countdown. */
@@ -66,7 +69,7 @@ export class RecentCalls {
 
   /** Records a commit, and the calls that it has applied to a new countdown. */
   commit(applied: Call[]): void {
-    this.inRender.clear();
+    this.rendersInARow.clear();
     for (const call of applied) this.calls.delete(call);
     for (const [call, stage] of this.calls) if (stage === 'fresh') this.calls.set(call, 'waiting');
   }

@@ -19,11 +19,8 @@ export function useControls(store: CountdownStore, plan: Plan): Record<Call['nam
     const control = (name: Call['name']) => (): void => {
       const call = { name };
       store.control(call);
-      if (store.calls.isRepeatInRender(call)) {
-        // A dispatch during a render makes React render again, which would call the control again.
-        void Promise.resolve().then(() => store.calls.withdraw(call));
-        return;
-      }
+      // A dispatch during a render makes React render again, which may call the control again.
+      if (store.calls.areLooping) return store.calls.withdraw(call);
       dispatch({ include: call });
       if (name !== 'pause' && name !== 'stop') return;
       // A form action often pauses, saves, and then returns the next deadline, which must not be

@@ -398,6 +398,19 @@ export const scenarios = {
     },
   ),
 
+  'a repeated control that has no effect applies only to the duration of its own handler':
+    withReact(async ({ mount }) => {
+      const useWaiting = ({ duration }) => useCountdown({ duration }, { autostart: false });
+      const app = await mount(useWaiting, { duration: 9000 });
+      const { start } = app.results.at(-1);
+      for (let count = 0; count < 3; count++) React.act(start);
+      React.act(() => (app.renderNow({ duration: 7000 }), start()));
+      expect(app.shown()).to.eql(running(7000));
+      for (let count = 0; count < 3; count++) React.act(start);
+      React.act(() => app.renderNow({ duration: 5000 }));
+      expect(app.shown()).to.eql({ remaining: 5000, state: 'idle' });
+    }),
+
   'an Activity that shows a countdown without rendering it paints no old time': withReact(
     async ({ mount }) => {
       if (!React.Activity) return expect(React.version).to.match(/^18/);
