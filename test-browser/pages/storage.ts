@@ -93,6 +93,22 @@ function watchOpens() {
   return times;
 }
 
+/** Hides and shows the page while its next commit has no answer. A real navigation seldom hits that. */
+async function cacheDuringCommit(end = (transaction) => transaction.commit()) {
+  const { commit } = IDBTransaction.prototype;
+  await new Promise((resolve) => {
+    IDBTransaction.prototype.commit = function () {
+      IDBTransaction.prototype.commit = commit;
+      end(this);
+      this.oncomplete = null;
+      resolve();
+    };
+  });
+  dispatchEvent(new PageTransitionEvent('pagehide', { persisted: true }));
+  await wait(200);
+  dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }));
+}
+
 export const scenarios = {
   // If it fills during a run, the end of that run is not stored, and the other waits out the lease.
   'shared timers go on when storage is full': () =>
@@ -252,21 +268,30 @@ export const scenarios = {
   async 'a page that is cached while its transaction commits goes on without an error'() {
     const { seen, isSharing } = joinTwice();
     await isSharing();
-    // A real navigation seldom hits this moment. Firefox then drops the transaction's last event.
-    const { commit } = IDBTransaction.prototype;
-    await new Promise((resolve) => {
-      IDBTransaction.prototype.commit = function () {
-        IDBTransaction.prototype.commit = commit;
-        this.commit();
-        this.oncomplete = null;
-        resolve();
-      };
-    });
-    dispatchEvent(new PageTransitionEvent('pagehide', { persisted: true }));
-    await wait(200);
-    dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }));
+    // Firefox drops the transaction's last event.
+    await cacheDuringCommit();
     await until(isSharing);
     expect(seen.errors.filter((message) => !message.includes('closed or reloaded'))).to.eql([]);
+  },
+
+  async 'a commit that fails while the page is cached is made again'() {
+    const name = String(Math.random());
+    const timer = sharedTimeout(name, () => {}, 60_000);
+    const count = () => withStore((store) => settled(store.count(`timeout:${name}`)));
+    do await wait(100);
+    while (!(await count()));
+    const forgotten = timer.forget();
+    let onAbort;
+    await cacheDuringCommit((transaction) => {
+      transaction.abort();
+      onAbort = transaction.onabort;
+      transaction.onabort = null;
+    });
+    // WebKit sends the event a few milliseconds after the page's return.
+    await wait(20);
+    onAbort();
+    await forgotten;
+    expect(await count()).to.equal(0);
   },
 
   async 'a page that is left in its own run comes from the cache, and gives that run up'() {

@@ -1,3 +1,4 @@
+import { hostWait } from '../../host/timers.js';
 import { postTask } from '../../tasks/post-task.js';
 import { DATABASE, isAbandoned, STORE } from '../format.js';
 import type { Database, KeyedEdit, OnCleared } from './platform.js';
@@ -10,6 +11,11 @@ const STOPS = ['freeze', 'pagehide'];
 const INPUTS = 'keydown keypress keyup pointerdown pointerup click change'.split(' ');
 /** After this many tries input no longer interrupts, or a key that is held down could stop all storage. */
 const MOST_INTERRUPTIONS = 5;
+/**
+ * If a transaction ends while its page is cached, WebKit sends the event just after the page's
+ * return, and Firefox never does. After this many milliseconds, the page stops waiting for it.
+ */
+const LATE_EVENT_WAIT = 500;
 
 /** Opens the database. Without a version, this also opens one that a later release has upgraded. */
 function open(version?: number): Promise<IDBDatabase> {
@@ -58,9 +64,11 @@ function commit(
         // WebKit sends no `abort` event if the connection is closed next, as it is at `pagehide`.
         postTask(() => resolve(false));
       } catch {
-        // The transaction has ended, or will end without this page. Firefox never tells a cached page.
+        // The transaction has ended, or will end without this page.
         if (event?.type !== 'pagehide') return;
-        addEventListener('pageshow', () => postTask(() => settle(true)), { once: true });
+        addEventListener('pageshow', () => hostWait(() => settle(true), LATE_EVENT_WAIT), {
+          once: true,
+        });
       }
     };
     for (const type of interruptions) addEventListener(type, undo, true);
