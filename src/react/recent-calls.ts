@@ -1,3 +1,4 @@
+import { afterScript } from '../host/turn.js';
 import { haveSameEnd, type Plan } from './countdown-plan.js';
 
 /** One call of a control. */
@@ -45,7 +46,7 @@ export class RecentCalls {
 
   /** Records the render that includes a call, and whether its plan starts a new countdown. */
   include(call: Call, plan: Plan, isNew: boolean): void {
-    if (!this.rendersInARow.size) void Promise.resolve().then(() => this.rendersInARow.clear());
+    if (!this.rendersInARow.size) void afterScript(() => this.rendersInARow.clear());
     this.rendersInARow.add(plan);
     if (!isNew) this.calls.delete(call);
     else if (this.calls.has(call)) this.calls.set(call, plan);

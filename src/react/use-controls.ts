@@ -1,4 +1,5 @@
 import { useMemo, useReducer } from 'react';
+import { afterScript } from '../host/turn.js';
 import type { Plan } from './countdown-plan.js';
 import type { CountdownStore } from './countdown-store.js';
 import type { Call } from './recent-calls.js';
@@ -25,9 +26,7 @@ export function useControls(store: CountdownStore, plan: Plan): Record<Call['nam
       if (name !== 'pause' && name !== 'stop') return;
       // A form action often pauses, saves, and then returns the next deadline, which must not be
       // paused. An update from a microtask overtakes those of a transition, but of no other handler.
-      void Promise.resolve().then(
-        () => store.calls.isPending(call) && dispatch({ withdraw: call }),
-      );
+      void afterScript(() => store.calls.isPending(call) && dispatch({ withdraw: call }));
     };
     return {
       start: control('start'),

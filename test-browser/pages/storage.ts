@@ -278,8 +278,7 @@ export const scenarios = {
     const name = String(Math.random());
     const timer = sharedTimeout(name, () => {}, 60_000);
     const count = () => withStore((store) => settled(store.count(`timeout:${name}`)));
-    do await wait(100);
-    while (!(await count()));
+    await until(count);
     const forgotten = timer.forget();
     let onAbort;
     await cacheDuringCommit((transaction) => {
