@@ -6,6 +6,7 @@ import { findBrowser } from './scripts/browsers/find.js';
 import { WORKER_SOURCE_ID, workerSourceModule } from './scripts/worker-source.js';
 
 const source = fileURLToPath(new URL('src', import.meta.url));
+const hosts = fileURLToPath(new URL('test-hosts/package.json', import.meta.url));
 
 function nameIfSkippedForHistory(test: TestCase): void {
   if (test.result().state === 'skipped' && test.fullName.includes('(needs git history)'))
@@ -19,6 +20,13 @@ export default defineConfig({
       name: 'inline-worker',
       resolveId: (id) => (id === WORKER_SOURCE_ID ? `\0${id}` : undefined),
       load: (id) => (id === `\0${WORKER_SOURCE_ID}` ? workerSourceModule() : undefined),
+    },
+    {
+      // Vite asks this plugin only about the packages that it has not found.
+      name: 'libraries-of-test-hosts',
+      resolveId(id, importer) {
+        return importer?.endsWith('.test.ts') ? this.resolve(id, hosts) : undefined;
+      },
     },
   ],
   resolve: {

@@ -10,8 +10,8 @@ const tarball = pack(tmpdir());
 const entries = ENTRIES.map((name) => (name === 'index' ? '.' : name));
 const { status, stdout, stderr } = spawnSync(
   'npx',
-  ['attw', tarball, '--format', 'ascii', '--entrypoints', ...entries],
-  { encoding: 'utf8' },
+  ['--no', '--', 'attw', tarball, '--format', 'ascii', '--entrypoints', ...entries],
+  { cwd: 'test-hosts', encoding: 'utf8' },
 );
 rmSync(dirname(tarball), { recursive: true });
 console.log(status === 0 ? `attw: no problem in ${entries.length} entries` : stdout + stderr);

@@ -44,7 +44,7 @@ export async function commandFor(
   subject: 'ours' | 'original',
   flags = '',
 ): Promise<string> {
-  const outfile = `.cache/original-suites/${subject}-${file.replaceAll('/', '-')}.cjs`;
+  const outfile = `test-hosts/.cache/original-suites/${subject}-${file.replaceAll('/', '-')}.cjs`;
   const redirect: Plugin = {
     name: 'redirect',
     setup(bundler) {
@@ -58,7 +58,7 @@ export async function commandFor(
     },
   };
   await build({
-    entryPoints: [`./node_modules/${file}`],
+    entryPoints: [`./test-hosts/node_modules/${file}`],
     outfile,
     bundle: true,
     platform: 'node',
@@ -67,5 +67,5 @@ export async function commandFor(
   });
   return runner === 'tape'
     ? `node ${flags} ${outfile}`
-    : `node_modules/.bin/mocha ${flags} --exit --timeout 30000 --reporter tap --invert --fgrep "${WORDING}" ${outfile}`;
+    : `test-hosts/node_modules/.bin/mocha ${flags} --exit --timeout 30000 --reporter tap --invert --fgrep "${WORDING}" ${outfile}`;
 }

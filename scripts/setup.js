@@ -1,8 +1,10 @@
-// Makes a fresh clone ready: installs the dependencies, with --browsers the browsers too, and with
-// --hosts the large packages that only tests need.
+// Makes a fresh clone ready. It installs the dependencies, and with these flags it installs more:
+//   --browsers   the browsers
+//   --libraries  the libraries in test-hosts/ that the unit tests and the benchmarks compare with
+//   --hosts      everything in test-hosts/, including the large runtimes and frameworks
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { DEBIAN_PACKAGES, ENGINES, findBrowser, onPath } from './browsers/find.js';
 
 /** @param {string} command */
@@ -21,14 +23,18 @@ function aptCommand(engines) {
 
 /**
  * @param {string} folder
- * @param {string} flags
+ * @param {{ dev: boolean, scripts: boolean }} wanted
  */
-async function installDependencies(folder, flags = '') {
+async function installDependencies(folder, { dev, scripts }) {
+  const manifest = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+  const names = Object.keys({ ...manifest.dependencies, ...(dev && manifest.devDependencies) });
   const installed = `${folder}/node_modules/.package-lock.json`;
   const isCurrent =
     existsSync(installed) &&
-    statSync(installed).mtimeMs >= statSync(`${folder}/package-lock.json`).mtimeMs;
-  const command = `cd ${folder} && npm ci --include=dev --no-audit --no-fund ${flags}`;
+    statSync(installed).mtimeMs >= statSync(`${folder}/package-lock.json`).mtimeMs &&
+    names.every((name) => existsSync(`${folder}/node_modules/${name}`));
+  const flags = `--${dev ? 'include' : 'omit'}=dev${scripts ? '' : ' --ignore-scripts'}`;
+  const command = `cd ${folder} && npm ci ${flags} --no-audit --no-fund`;
   if (!isCurrent && !(await run(command))) process.exitCode = 1;
 }
 
@@ -50,9 +56,12 @@ async function installBrowsers() {
   }
 }
 
-// Here the scripts run: they put the executables of Bun and Deno in place. The other steps do not
-// need these packages, so they go on meanwhile.
-const hosts = process.argv.includes('--hosts') && installDependencies('test-hosts');
-await installDependencies('.', '--ignore-scripts');
+// The hosts' install scripts put the executables of Bun, Deno and pnpm in place. The other steps do
+// not need these packages, so they go on meanwhile.
+const wantsHosts = process.argv.includes('--hosts');
+const hosts =
+  (wantsHosts || process.argv.includes('--libraries')) &&
+  installDependencies('test-hosts', { dev: wantsHosts, scripts: wantsHosts });
+await installDependencies('.', { dev: true, scripts: false });
 if (process.argv.includes('--browsers') && !process.exitCode) await installBrowsers();
 await hosts;

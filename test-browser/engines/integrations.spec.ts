@@ -3,16 +3,13 @@ import { expect } from '@playwright/test';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
 import { createWebSocketStream, WebSocketServer } from 'ws';
 import { bundle } from '../../scripts/browsers/bundle.js';
 import { openTabs } from '../../scripts/browsers/tab.js';
 import { installInHosts } from '../../scripts/install-in-hosts.js';
 import { writeSamples } from '../../scripts/samples.js';
 import { page, test } from '../fixtures.js';
-
-const fromHosts = createRequire(resolve('test-hosts/package.json'));
+import { requireFromHosts } from '../../test/fixtures/hosts.js';
 
 const REACT = `export { createElement } from 'react'; export { createRoot } from 'react-dom/client';`;
 const IDLE_TIMER = { exports: `${REACT} export { useIdleTimer } from 'react-idle-timer';` };
@@ -34,7 +31,7 @@ const LIBRARIES = {
     exports: `export { io } from 'socket.io-client';`,
     least: 10,
     attach(server) {
-      const io = new (fromHosts('socket.io').Server)(server);
+      const io = new (requireFromHosts('socket.io').Server)(server);
       io.on('connection', ({ conn }) => setTimeout(() => conn.close(), 10));
       return io;
     },
@@ -44,7 +41,7 @@ const LIBRARIES = {
     seconds: 6,
     least: 4,
     async attach(server) {
-      const broker = await (await import(fromHosts.resolve('aedes'))).Aedes.createBroker();
+      const broker = await (await import(requireFromHosts.resolve('aedes'))).Aedes.createBroker();
       new WebSocketServer({ server }).on('connection', (socket, request) =>
         broker.handle(createWebSocketStream(socket), request),
       );
@@ -56,8 +53,8 @@ const LIBRARIES = {
     least: 15,
     attach(server) {
       const sockets = new WebSocketServer({ server });
-      const schema = fromHosts('graphql').buildSchema('type Query { job: Int }');
-      fromHosts('graphql-ws/use/ws').useServer({ schema }, sockets);
+      const schema = requireFromHosts('graphql').buildSchema('type Query { job: Int }');
+      requireFromHosts('graphql-ws/use/ws').useServer({ schema }, sockets);
       return sockets;
     },
   },

@@ -1,11 +1,10 @@
 import { expect, test } from '@playwright/test';
-import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
 import { bundle } from '../../scripts/browsers/bundle.js';
 import { openTab } from '../../scripts/browsers/tab.js';
 import { page } from '../fixtures.js';
+import { requireFromHosts } from '../../test/fixtures/hosts.js';
 
-const { zipSync } = createRequire(resolve('test-hosts/package.json'))('fflate');
+const { zipSync } = requireFromHosts('fflate');
 const ID = 'test@example.invalid';
 const MANIFEST = {
   manifest_version: 2,

@@ -5,6 +5,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { serve, text } from '../../scripts/browsers/server.js';
+import { requireFromHosts } from '../../test/fixtures/hosts.js';
 import { run, test, writeFiles } from './consumer.js';
 
 let folder, installed;
@@ -42,7 +43,7 @@ test('wakeful-timers/auto installs before the next import, in Node and after tre
     logLevel: 'error',
     build: { lib: { entry, formats: ['es'], fileName: () => 'vite.js' } },
   });
-  const { default: webpack } = await import('webpack');
+  const webpack = requireFromHosts('webpack');
   const output = { path: folder, filename: 'webpack.cjs' };
   await new Promise((done) => webpack({ mode: 'production', entry, output }, done));
 

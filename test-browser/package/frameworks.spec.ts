@@ -2,7 +2,6 @@
 import { expect, test } from '@playwright/test';
 import { build } from 'esbuild';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serve, text } from '../../scripts/browsers/server.js';
@@ -10,8 +9,7 @@ import { installInHosts } from '../../scripts/install-in-hosts.js';
 import { writeSamples } from '../../scripts/samples.js';
 import { collectComplaints } from '../complaints.js';
 import { run } from './consumer.js';
-
-const fromHosts = createRequire(resolve('test-hosts/package.json'));
+import { requireFromHosts } from '../../test/fixtures/hosts.js';
 
 /** Each has `Auction` and `props` at hand. The client's sets `unmount`, and hydrates if there is markup; the server's sets `html`. */
 const FRAMEWORKS = {
@@ -26,7 +24,7 @@ const FRAMEWORKS = {
   },
   Vue: {
     compile(source) {
-      const { compileScript, parse } = fromHosts('vue/compiler-sfc');
+      const { compileScript, parse } = requireFromHosts('vue/compiler-sfc');
       return compileScript(parse(source).descriptor, { id: 'auction', inlineTemplate: true })
         .content;
     },
@@ -39,7 +37,7 @@ const FRAMEWORKS = {
   },
   Svelte: {
     compile: (source, generate) =>
-      fromHosts('svelte/compiler').compile(source, { generate }).js.code,
+      requireFromHosts('svelte/compiler').compile(source, { generate }).js.code,
     client: `import { hydrate, mount, unmount } from 'svelte';
       const app = (target.firstChild ? hydrate : mount)(Auction, { target, props });
       globalThis.unmount = () => unmount(app);`,

@@ -1,6 +1,7 @@
 import { expect } from '@playwright/test';
 import { join, resolve } from 'node:path';
 import { serve } from '../../scripts/browsers/server.js';
+import { requireFromHosts } from '../../test/fixtures/hosts.js';
 import { startVite } from '../processes.js';
 import { run, test, writeFiles } from './consumer.js';
 
@@ -67,7 +68,7 @@ test("under worker-src 'self', a Vite build finds the worker file by its URL", a
 test('it runs from a webpack build', async ({ consumer, page }) => {
   const folder = consumer();
   writeFiles(folder, { 'main.js': APP['main.js'], 'dist/index.html': APP['index.html'] });
-  const { default: webpack } = await import('webpack');
+  const webpack = requireFromHosts('webpack');
   const config = {
     mode: 'production',
     context: folder,

@@ -8,7 +8,7 @@ for (const suite of SUITES) {
     const command = await commandFor(
       suite,
       'ours',
-      '--require ./test-browser/package/virtual-time.cjs',
+      '--require ./test-hosts/programs/virtual-time.cjs',
     );
     const output = run(`${command} || true`, '.', 120_000);
     expect(output).not.toMatch(/^not ok/m);

@@ -6,7 +6,7 @@ import { join, resolve } from 'node:path';
 import { pack } from '../../scripts/pack.js';
 import { commit, run, writeFiles } from './consumer.js';
 
-const PNPM = resolve('test-hosts/node_modules/pnpm/bin/pnpm.cjs');
+const PNPM = resolve('test-hosts/node_modules/pnpm-10/bin/pnpm.cjs');
 let root, folder;
 
 test.beforeEach(() => {

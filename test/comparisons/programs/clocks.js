@@ -1,10 +1,6 @@
 // The fake clocks, behind one interface. `underClock(date, test)` turns the clock on, calls `test`
 // with the object that play.js describes, and turns the clock off.
-import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
-
-const fromHosts = createRequire(new URL('../../../test-hosts/', import.meta.url));
-const importFromHosts = (name) => import(pathToFileURL(fromHosts.resolve(name)).href);
+import { importFromHosts } from '../../fixtures/hosts.js';
 
 /** A clock whose time can be read from `Date`. */
 function withDate(start, methods) {
@@ -53,7 +49,7 @@ export const CLOCKS = {
   'virtual without Date': (library) => virtual(library, false),
 
   async Sinon() {
-    const { default: sinon } = await import('sinon');
+    const { default: sinon } = await importFromHosts('sinon');
     return (now, test) => {
       const clock = sinon.useFakeTimers({ now });
       test(withDate(now, { advance: clock.tick, setDate: clock.setSystemTime }));
@@ -63,7 +59,7 @@ export const CLOCKS = {
 
   /** One clock for all tests, as with `vi.clearAllTimers()` or `jest.clearAllTimers()`. */
   async 'Sinon with reset()'() {
-    const { default: sinon } = await import('sinon');
+    const { default: sinon } = await importFromHosts('sinon');
     let clock;
     const underClock = (now, test) => {
       clock ??= sinon.useFakeTimers();
@@ -88,8 +84,8 @@ export const CLOCKS = {
   'node:test': () => nodeTest(['setTimeout', 'setInterval', 'Date']),
 
   async fakeAsync() {
-    await import('zone.js/node');
-    await import('zone.js/testing');
+    await importFromHosts('zone.js/node');
+    await importFromHosts('zone.js/testing');
     await importFromHosts('@angular/compiler');
     const { fakeAsync, tick } = await importFromHosts('@angular/core/testing');
     const { Zone } = globalThis;
@@ -116,7 +112,7 @@ export const CLOCKS = {
 
   /** Like Jest's legacy timers, this looks just like a spy on real timers. */
   async 'a mock function'() {
-    const { default: FakeTimers } = await import('@sinonjs/fake-timers');
+    const { default: FakeTimers } = await importFromHosts('@sinonjs/fake-timers');
     const names = ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'];
     const real = Object.fromEntries(names.map((name) => [name, globalThis[name]]));
     return (_, test) => {
