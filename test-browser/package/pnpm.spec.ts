@@ -1,12 +1,21 @@
-// pnpm links a package's dependencies instead of hoisting them, and runs no build unless allowed.
+// Follows the README's instructions with pnpm, which links a package's dependencies instead of
+// hoisting them, and runs no build unless it is allowed to.
 import { expect, test } from '@playwright/test';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { pack } from '../../scripts/pack.js';
 import { commit, run, writeFiles } from './consumer.js';
 
-const PNPM = resolve('test-hosts/node_modules/pnpm-10/bin/pnpm.cjs');
+const VERSIONS = {
+  10: `node ${resolve('test-hosts/node_modules/pnpm-10/bin/pnpm.cjs')}`,
+  12: resolve('test-hosts/node_modules/pnpm/pnpm'),
+};
+const README = readFileSync('README.md', 'utf8');
+const GIT_URL = 'git+https://<host>/<owner>/wakeful-timers.git';
+const [, tarballInReadme] = /^npm install (\S+\.tgz)$/m.exec(README);
+const [, urlInReadme] = /^npm install (git\+\S+)$/m.exec(README);
+const [, workspaceInReadme] = /^```yaml\n(.*?)^```/ms.exec(README);
 let root, folder;
 
 test.beforeEach(() => {
@@ -14,7 +23,6 @@ test.beforeEach(() => {
   folder = join(root, 'project');
   writeFiles(folder, {
     'package.json': '{ "type": "module" }',
-    '.npmrc': `store-dir=${root}/store\nupdate-notifier=false\n`,
     'app.js': `import 'wakeful-timers/auto';
       import 'wakeful-timers/compat/stateful-dynamic-interval';
       import { status } from 'wakeful-timers';
@@ -23,19 +31,26 @@ test.beforeEach(() => {
 });
 test.afterEach(() => rmSync(root, { recursive: true, force: true }));
 
-const add = (source) => run(`node ${PNPM} add --prefer-offline '${source}' 1>&2`, folder);
+for (const [version, pnpm] of Object.entries(VERSIONS)) {
+  const add = (source) =>
+    run(`${pnpm} add --store-dir ${root}/store --prefer-offline '${source}' 1>&2`, folder);
 
-test('pnpm installs the tarball with no set-up', () => {
-  add(pack(root));
-  expect(run('node app.js', folder, 30_000)).toBe('native\n');
-});
-
-test('pnpm installs the git URL once pnpm-workspace.yaml allows that commit to build', () => {
-  const url = commit(root);
-  expect(() => add(url)).toThrow('ERR_PNPM_GIT_DEP_PREPARE_NOT_ALLOWED');
-  writeFiles(folder, {
-    'pnpm-workspace.yaml': `onlyBuiltDependencies: ['wakeful-timers@${url}']`,
+  test(`pnpm ${version} installs the tarball with no set-up`, () => {
+    expect(run(`${pnpm} --version`, folder)).toMatch(new RegExp(`^${version}\\.`));
+    const tarball = pack(root);
+    cpSync(tarball, join(folder, basename(tarball)));
+    add(tarballInReadme);
+    expect(run('node app.js', folder, 30_000)).toBe('native\n');
   });
-  add(url);
-  expect(run('node app.js', folder, 30_000)).toBe('native\n');
-});
+
+  test(`pnpm ${version} installs the git URL with the README's pnpm-workspace.yaml`, () => {
+    const [url, hash] = commit(root).split('#');
+    const fillIn = (text) => text.replace(GIT_URL, url).replace('<commit>', hash);
+    const [, key] = /'(.+)'/.exec(fillIn(workspaceInReadme));
+    // The README says that the first attempt fails, and that its error has the key to copy.
+    expect(() => add(fillIn(urlInReadme))).toThrow(`"${key}"`);
+    writeFiles(folder, { 'pnpm-workspace.yaml': fillIn(workspaceInReadme) });
+    add(fillIn(urlInReadme));
+    expect(run('node app.js', folder, 30_000)).toBe('native\n');
+  });
+}
