@@ -1,6 +1,6 @@
 import { aBoolean, checkOptions } from './arguments.js';
 import { createFrameGlobals } from './globals/frame-functions.js';
-import { createTimerGlobals } from './globals/timer-functions.js';
+import { countUsers, installTimers, type Join } from './globals/installation.js';
 import { realm } from './host/realm.js';
 import { configureService } from './service/controls.js';
 import { OPTION_RULES, type TimersOptions } from './service/options.js';
@@ -13,25 +13,6 @@ export interface InstallOptions extends TimersOptions {
    * that animation frames keep coming in a hidden tab.
    */
   animationFrames?: boolean;
-}
-
-/** Adds a user to an installation. Returns what takes that user away again. */
-type Join = () => () => void;
-
-function countUsers(turn: (isOn: boolean) => void): Join {
-  let users = 0;
-  return () => {
-    users++;
-    // Each time, since a fake clock that has gone may have taken our functions with it.
-    turn(true);
-    let isUser = true;
-    return () => {
-      if (!isUser) return;
-      isUser = false;
-      users--;
-      if (!users) turn(false);
-    };
-  };
 }
 
 /**
@@ -50,10 +31,9 @@ export function install(options: InstallOptions = {}): () => void {
   checkOptions('install', options, { ...OPTION_RULES, animationFrames: aBoolean });
   const { animationFrames, ...timersOptions } = options;
   configureService(defaultService(), timersOptions);
-  const slots = realm<{ joinGlobalTimers: Join; joinFrameGlobals: Join }>();
-  slots.joinGlobalTimers ??= countUsers(createTimerGlobals(defaultService()));
+  const slots = realm<{ joinFrameGlobals: Join }>();
   slots.joinFrameGlobals ??= countUsers(createFrameGlobals());
-  const leaveTimers = slots.joinGlobalTimers();
+  const leaveTimers = installTimers();
   const leaveFrames = animationFrames ? slots.joinFrameGlobals() : undefined;
   return () => {
     leaveTimers();
