@@ -1,6 +1,7 @@
+import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
 import type { Service } from '../../service/service.js';
-import type { Alarm } from '../alarms/alarm.js';
-import { Timeout } from '../handles/timeout.js';
+import { tracing } from '../../service/tracers.js';
+import { Alarm } from '../alarms/alarm.js';
 
 /** A span of time that can be opened again and again. */
 export interface Window {
@@ -17,8 +18,18 @@ export interface Window {
   isOnOtherClock(): boolean;
 }
 
-class WindowTimeout extends Timeout {
-  declare readonly alarm: Alarm;
+/** Each opening has an alarm of its own, so that `wrapCallback` and a trace see its caller. */
+function createAlarm(service: Service, onRing: () => void, onClear: () => void): Alarm {
+  const alarm = new Alarm(service, onRing, onClear);
+  // A trace lists a timer with a handle as a `timeout`.
+  tracing().tracers?.forEach((tracer) =>
+    tracer.onHandle(alarm.timer, {
+      get remaining(): number {
+        return alarm.remaining();
+      },
+    }),
+  );
+  return alarm;
 }
 
 export function createWindow(
@@ -27,54 +38,63 @@ export function createWindow(
   onEnd: () => void,
   signal?: AbortSignal,
 ): Window {
-  let timeout: WindowTimeout | undefined;
+  /** The window is open for as long as it has an alarm. */
+  let alarm: Alarm | undefined;
   let spare: { cancel: () => void } | undefined;
-  const isOpen = (): boolean => timeout?.state === 'running';
+  let isCut = false;
 
   function dropSpare(): void {
     spare?.cancel();
     spare = undefined;
   }
 
+  function dropAlarm(): void {
+    alarm?.cancel();
+    alarm = undefined;
+    stopListeningForAbort(signal, close);
+  }
+
+  function close(): void {
+    dropSpare();
+    dropAlarm();
+    isCut = true;
+  }
+
   function end(): void {
     // The spare is due too, so it is left to fire and do nothing.
     spare = undefined;
+    dropAlarm();
     onEnd();
-  }
-
-  function endBySpare(): void {
-    timeout?.clear();
-    timeout = undefined;
-    end();
   }
 
   return {
     open() {
+      if (signal?.aborted) return close();
       dropSpare();
-      if (isOpen()) return timeout?.reschedule();
-      // A test's stub of `setTimeout` ends the window inside the constructor. It is not cut then.
-      service.admit();
-      timeout = undefined;
-      timeout = new WindowTimeout(service, end, length, { signal });
+      if (!alarm) {
+        service.admit();
+        alarm = createAlarm(service, end, close);
+        isCut = false;
+        listenForAbort(signal, close);
+      }
+      const now = alarm.rebind();
+      alarm.set(now + length, now);
     },
 
     // Where a test may have dropped the timer with no sign, a spare one runs beside it. Setting the
     // first one again would postpone it, because such a clock may not show how long it has waited.
     keepOpen() {
-      if (!timeout?.alarm.timer.backend.mayLoseTimers) return;
+      if (!alarm?.timer.backend.mayLoseTimers) return;
       dropSpare();
-      const onSpare = (): unknown => spare === own && isOpen() && endBySpare();
-      const own = { cancel: service.backendFor().wait(onSpare, timeout.remaining) };
+      const onSpare = (): unknown => spare === own && end();
+      const own = { cancel: service.backendFor().wait(onSpare, alarm.remaining()) };
       spare = own;
     },
 
-    close() {
-      dropSpare();
-      timeout?.clear();
-    },
-    isOpen,
-    isOverdue: () => length > 0 && isOpen() && !timeout?.remaining,
-    isCut: () => timeout?.state === 'cleared',
-    isOnOtherClock: () => isOpen() && !!timeout?.alarm.isOnOtherClock(),
+    close,
+    isOpen: () => !!alarm,
+    isOverdue: () => length > 0 && alarm?.remaining() === 0,
+    isCut: () => isCut,
+    isOnOtherClock: () => !!alarm?.isOnOtherClock(),
   };
 }
