@@ -4,6 +4,7 @@ import { place, remove, type HeapNode } from './common/heap.js';
 import type { Clock } from './host/clock-types.js';
 import { nextId } from './host/realm.js';
 import { configureService } from './service/controls.js';
+import { endSince } from './service/lifetime.js';
 import { defaultService } from './service/service.js';
 import { messageChannel } from './tasks/messages.js';
 
@@ -175,7 +176,7 @@ export function createVirtualClock(options: VirtualClockOptions = {}): VirtualCl
       configureService(service, { backend: 'native' });
       configureService(service, { backend, clock: installedClock });
       undoInstall = () => {
-        service.endSince(lastOldId);
+        endSince(service, lastOldId);
         configureService(service, { clock: previous });
       };
     },

@@ -66,7 +66,7 @@ export function configureService(
   caller = 'configure',
 ): void {
   checkOptions(caller, changes, OPTION_RULES);
-  if (service.isDisposed()) throw new Error(DISPOSED);
+  if (service.isDisposed) throw new Error(DISPOSED);
   const previous = service.settings;
   const options = { ...previous.options, ...changes };
   // After a failure, naming an option again is a request to try again.
@@ -83,7 +83,7 @@ export function configureService(
 
 export function watchStatus(service: Service, listener: (status: Status) => void): () => void {
   checkFunction('onStatusChange', 'listener', listener);
-  if (service.isDisposed()) throw new Error(DISPOSED);
+  if (service.isDisposed) throw new Error(DISPOSED);
   const { statusListeners } = service;
   // In a microtask, so that no listener finds the service halfway through a change.
   function onStatus(status: Status): void {

@@ -27,8 +27,7 @@ export interface Service {
   readonly choice: Choice;
   /** Each is called during every change of status. */
   readonly statusListeners: Set<(status: Status) => void>;
-  isDisposed(): boolean;
-  dispose(): void;
+  isDisposed: boolean;
 
   /** The backend that a timer would get. It starts nothing. */
   backendFor(timers?: HostTimers): Backend;
@@ -46,15 +45,14 @@ export interface Service {
   /** Second ids of pending timers, by which they are found too. `install()` hands these out. */
   readonly aliases: Map<number, Timer>;
   find(id: number): Timer | undefined;
-  /** Disarms the timer with this id, and tells its owner. */
+  /** Disarms a timer, and tells its owner. */
+  end(timer: Timer): void;
+  /** Ends the timer with this id. */
   clear(id: unknown): void;
   onFinish: OnFinish;
 
-  /** Until `release`, the timer moves and ends with the pending ones, even while it is not. */
-  hold(timer: Timer): void;
-  release(timer: Timer): void;
-  /** Ends all that was set or held after this id was taken. */
-  endSince(id: number): void;
+  /** The timers that lifetime.ts holds, each with an id from the moment at which it was held. */
+  readonly held: Map<Timer, number>;
   /** Lists the timers that are pending or held. */
   everyTimer(): Timer[];
 }
@@ -65,12 +63,10 @@ const DEFAULT_MAX_TIMERS = 5e6;
 export function createService(): Service {
   const table = new IdTable<Timer>();
   const aliases = new Map<number, Timer>();
-  /** Each with an id from the moment at which it was held. */
   const held = new Map<Timer, number>();
   const statusListeners = new Set<(status: Status) => void>();
   const choice = createChoice({ onStatus, onChange: moveAll, onFinish: forget });
   let status: Status = { backend: 'idle' };
-  let isDisposed = false;
 
   const find = (id: number): Timer | undefined => table.get(id) ?? aliases.get(id);
 
@@ -130,40 +126,26 @@ export function createService(): Service {
     );
   }
 
-  function endSince(id: number): void {
-    for (const timer of everyTimer()) {
-      if ((held.get(timer) ?? timer.id) > id) end(timer);
-    }
-  }
-
   const service: Service = {
     status: () => status,
     settings: { options: {} },
     choice,
     statusListeners,
-    isDisposed: () => isDisposed,
+    isDisposed: false,
     backendFor: (timers = globalThis) => choice.backendFor(timers),
     wrap: (callback) => service.settings.options.wrapCallback?.(callback) ?? callback,
-    hold: (timer) => void held.set(timer, held.get(timer) ?? nextId()),
-    release: (timer) => void held.delete(timer),
     onFinish: forget,
     aliases,
     find,
     disarm,
-    endSince,
+    end,
+    held,
     everyTimer,
-
-    dispose() {
-      if (isDisposed) return;
-      isDisposed = true;
-      endSince(0);
-      choice.reset({}, DISPOSED);
-    },
 
     admit(timers = globalThis) {
       const limit = service.settings.options.maxTimers ?? DEFAULT_MAX_TIMERS;
       if (table.size >= limit) throw new RangeError(`maxTimers (${limit}) are pending`);
-      const refusal = isDisposed ? DISPOSED : choice.start(timers);
+      const refusal = service.isDisposed ? DISPOSED : choice.start(timers);
       if (refusal) throw new Error(refusal);
     },
 
@@ -188,7 +170,7 @@ export function createService(): Service {
     },
 
     rebind(timer, timers = globalThis) {
-      if (isDisposed) return;
+      if (service.isDisposed) return;
       choice.start(timers);
       const backend = choice.backendFor(timers);
       if (backend !== timer.backend) move([timer], backend);

@@ -1,5 +1,6 @@
 import { disposeSymbol } from '../host/dispose.js';
 import { configureService } from '../service/controls.js';
+import { dispose } from '../service/lifetime.js';
 import type { TimersOptions } from '../service/options.js';
 import { createService } from '../service/service.js';
 import type { Binding } from './binding.js';
@@ -38,5 +39,6 @@ export function createTimers(options: TimersOptions = {}): Timers {
       .filter(([, call]) => typeof call === 'function')
       .map(([name, call]) => [name, call.bind(binding)]),
   ) as TimerFunctions;
-  return { ...bound, dispose: service.dispose, [disposeSymbol]: service.dispose };
+  const end = (): void => dispose(service);
+  return { ...bound, dispose: end, [disposeSymbol]: end };
 }

@@ -1,5 +1,6 @@
 import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
 import { reportTo } from '../../host/uncaught.js';
+import { hold, release } from '../../service/lifetime.js';
 import { DateAlarm } from '../../timers/alarms/date-alarm.js';
 import {
   DAY,
@@ -91,7 +92,7 @@ export class Member<Kept extends StoredRecord> {
       onRecover: this.look,
       onCleared: (isCertain) => this.onCleared(isCertain),
     });
-    tab.service.hold(this.alarm.timer);
+    hold(tab.service, this.alarm.timer);
     listenForAbort(options.signal, this.clear);
     if (options.signal?.aborted) this.clear();
     this.look();
@@ -183,7 +184,7 @@ export class Member<Kept extends StoredRecord> {
     if (!this.isJoined) return;
     this.isJoined = false;
     this.alarm.cancel();
-    this.tab.service.release(this.alarm.timer);
+    release(this.tab.service, this.alarm.timer);
     this.tab.leave(this.key);
     stopListeningForAbort(this.options.signal, this.clear);
     this.rules.onLeave();

@@ -1,6 +1,7 @@
 import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
 import { disposeSymbol } from '../../host/dispose.js';
 import { HANDLE_MARK } from '../../host/handle-mark.js';
+import { hold, release } from '../../service/lifetime.js';
 import type { Service } from '../../service/service.js';
 import { tracing } from '../../service/tracers.js';
 import type { Alarm } from '../alarms/alarm.js';
@@ -163,8 +164,8 @@ export abstract class TimerHandle<Kind extends Alarm = Alarm> extends BaseHandle
   }
 
   protected followService(): void {
-    if (this.needsService()) this.service.hold(this.alarm.timer);
-    else this.service.release(this.alarm.timer);
+    if (this.needsService()) hold(this.service, this.alarm.timer);
+    else release(this.service, this.alarm.timer);
   }
 
   /** Whether the handle must react to an abort as soon as it happens. */

@@ -8,6 +8,7 @@ import {
   hasMethods,
 } from '../../arguments.js';
 import { reportUncaught } from '../../host/uncaught.js';
+import { hold, release } from '../../service/lifetime.js';
 import { DISPOSED, type Service } from '../../service/service.js';
 import { startTimer } from '../basic.js';
 import { readOptions } from '../mistakes.js';
@@ -83,7 +84,7 @@ export function batchOn<Item, Value>(
 
   let list: Item[];
   try {
-    list = signal?.aborted || service.isDisposed() ? [] : readItems(items);
+    list = signal?.aborted || service.isDisposed ? [] : readItems(items);
   } catch (error) {
     if (error instanceof RangeError) return Promise.reject(error);
     throw error;
@@ -137,13 +138,13 @@ export function batchOn<Item, Value>(
   // This timer is never armed. The service holds it, so that `dispose()` can end the batch at any time.
   const tie = service.create(() => undefined, 0, { onClear });
   function onClear(): void {
-    if (service.isDisposed()) fail(new Error(DISPOSED));
+    if (service.isDisposed) fail(new Error(DISPOSED));
     else end();
   }
 
   function end(): void {
     isOver = true;
-    service.release(tie);
+    release(service, tie);
     // A lane may be in a pause when the others finish the last items. That must not delay the result.
     for (const id of pauses) service.clear(id);
   }
@@ -152,8 +153,8 @@ export function batchOn<Item, Value>(
     signal,
     (resolve, reject) => {
       fail = reject;
-      if (service.isDisposed()) return onClear();
-      service.hold(tie);
+      if (service.isDisposed) return onClear();
+      hold(service, tie);
       if (!total) resolve(results);
       for (let lane = Math.min(concurrency ?? 1, total); lane > 0; lane--) {
         runLane().then(() => done === total && resolve(results), reject);

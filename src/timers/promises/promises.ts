@@ -56,7 +56,7 @@ function startDeadline(
   reject: (reason: unknown) => void,
 ): number {
   const onClear = (): void => {
-    if (service.isDisposed()) reject(new Error(DISPOSED));
+    if (service.isDisposed) reject(new Error(DISPOSED));
   };
   return startTimer(service, false, onDue, delay, [], { onClear }).id;
 }

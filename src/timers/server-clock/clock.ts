@@ -2,6 +2,7 @@ import { WALL_CHECK_PERIOD, WALL_JUMP } from '../../common/protocol.js';
 import { listenForAbort, stopListeningForAbort } from '../../host/abort.js';
 import { isServer } from '../../host/platform.js';
 import { reportTo } from '../../host/uncaught.js';
+import { hold, release } from '../../service/lifetime.js';
 import type { Service } from '../../service/service.js';
 import { DateAlarm } from '../alarms/date-alarm.js';
 import { backoff } from '../schedules/backoff.js';
@@ -150,14 +151,14 @@ export class SyncedClock implements CountdownClock {
   private wake(): void {
     this.service.admit();
     this.alarm.rebind();
-    this.service.hold(this.alarm.timer);
+    hold(this.service, this.alarm.timer);
     listenForAbort(this.options.signal, this.clear);
     this.enter({ name: 'watching' });
   }
 
   private stop(name: 'resting' | 'cleared'): void {
     this.alarm.cancel();
-    this.service.release(this.alarm.timer);
+    release(this.service, this.alarm.timer);
     stopListeningForAbort(this.options.signal, this.clear);
     this.enter({ name });
     if (name === 'cleared') this.estimate.assumeSleep();
