@@ -18,14 +18,22 @@ function outputName(file: string): string {
 const keepModules: Plugin = {
   name: 'keep-modules',
   setup(build) {
-    const extension = build.initialOptions.outExtension?.['.js'] ?? '.js';
     build.onResolve({ filter: /^\./ }, ({ path, importer, kind }) => {
       // The protocol is copied into its importers, where its constants can be written in place.
       if (kind === 'entry-point' || path.endsWith('/protocol.js')) return undefined;
       const target = outputName(resolve(dirname(importer), path));
-      const link = posix.relative(posix.dirname(outputName(importer)), target) + extension;
+      const link = `${posix.relative(posix.dirname(outputName(importer)), target)}.js`;
       return { path: link.startsWith('.') ? link : `./${link}`, external: true };
     });
+  },
+};
+
+// Does for the standalone files what the `browser` field of package.json does for a user's bundle.
+const withoutNodeClock: Plugin = {
+  name: 'without-node-clock',
+  setup(build) {
+    const path = resolve('src/backends/no-node-clock.ts');
+    build.onResolve({ filter: /\/node-clock\.js$/ }, () => ({ path }));
   },
 };
 
@@ -38,7 +46,7 @@ function terser(options: MinifyOptions): Options['plugins'] {
     {
       name: 'terser-with-source-map',
       async renderChunk(code, chunk) {
-        const sourceMap = { content: chunk.map as string, includeSources: true };
+        const sourceMap = !!chunk.map && { content: chunk.map as string, includeSources: true };
         const result = await minify(code, { ...options, sourceMap });
         chunk.map = result.map as string;
         return { code: result.code ?? '' };
@@ -64,29 +72,25 @@ function standalone(name: keyof typeof STANDALONE_FILES): Options {
     platform: 'browser',
     target: TARGET,
     minify: true,
-    sourcemap: true,
     silent: true,
-    esbuildPlugins: [inlineWorker],
+    esbuildPlugins: [inlineWorker, withoutNodeClock],
   };
 }
 
 /** These are only ever copied into other files. */
 const INLINED = ['src/common/protocol', 'src/bundle'];
 
-const modules: Options = {
-  entry: toEntries(modulesIn('src').filter((module) => !INLINED.includes(module))),
-  platform: 'neutral',
-  target: TARGET,
-  splitting: false,
-  sourcemap: true,
-  silent: true,
-  esbuildPlugins: [inlineWorker, keepModules],
-};
-
+// scripts/build-commonjs.ts makes the CommonJS files from the ES modules afterwards.
 export default defineConfig([
   {
-    ...modules,
+    entry: toEntries(modulesIn('src').filter((module) => !INLINED.includes(module))),
+    platform: 'neutral',
+    target: TARGET,
+    splitting: false,
+    silent: true,
+    esbuildPlugins: [inlineWorker, keepModules],
     format: 'esm',
+    sourcemap: true,
     // Only writes named constants in place, which users' bundlers do not. The code stays readable.
     plugins: terser({
       module: true,
@@ -95,7 +99,6 @@ export default defineConfig([
       format: { beautify: true, indent_level: 2, preserve_annotations: true },
     }),
   },
-  { ...modules, format: 'cjs' },
   {
     entry: toEntries(publicEntries),
     format: ['esm', 'cjs'],

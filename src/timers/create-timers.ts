@@ -34,10 +34,7 @@ export function createTimers(options: TimersOptions = {}): Timers {
   configureService(service, options, 'createTimers');
   const binding: Binding = { wakefulService: service };
   const bound = Object.fromEntries(
-    Object.entries<CallableFunction>(functions)
-      // The CommonJS build adds a `default` member to the module, which is not a function.
-      .filter(([, call]) => typeof call === 'function')
-      .map(([name, call]) => [name, call.bind(binding)]),
+    Object.entries<CallableFunction>(functions).map(([name, call]) => [name, call.bind(binding)]),
   ) as TimerFunctions;
   const end = (): void => dispose(service);
   return { ...bound, dispose: end, [disposeSymbol]: end };

@@ -1,10 +1,12 @@
 // What the installed package holds besides its modules: maps, docs and the self-contained builds.
 import { expect } from '@playwright/test';
 import { buildSync } from 'esbuild';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { SourceMap } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { serve, text } from '../../scripts/browsers/server.js';
+import { PAGES } from '../../scripts/samples.js';
+import { STANDALONE_FILES } from '../../scripts/standalone.js';
 import { requireFromHosts } from '../../test/fixtures/hosts.js';
 import { run, test, writeFiles } from './consumer.js';
 
@@ -51,14 +53,25 @@ test('wakeful-timers/auto installs before the next import, in Node and after tre
     expect(run(`node ${file}`, folder, 30_000), file).toBe('true\n');
 });
 
-test('every script ends with a link to a source map that holds its TypeScript', () => {
-  const scripts = readdirSync(join(installed, 'dist'), { recursive: true }).filter((name) =>
-    /\.c?js$/.test(name),
+const filesIn = (path) =>
+  readdirSync(join(installed, path), { recursive: true }).filter((name) =>
+    statSync(join(installed, path, name)).isFile(),
   );
-  expect(scripts.length).toBeGreaterThan(100);
-  for (const script of scripts) {
+
+test('the package unpacks to at most 2.4 MB', () => {
+  const sizes = filesIn('.').map((name) => statSync(join(installed, name)).size);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(2_400_000);
+});
+
+test('each ES module links to a source map that holds its TypeScript, and no other script has a link', () => {
+  const scripts = filesIn('dist').filter((name) => /\.c?js$/.test(name));
+  const modules = scripts.filter((name) => name.endsWith('.js') && !(name in STANDALONE_FILES));
+  expect(modules.length).toBeGreaterThan(100);
+  expect(scripts.filter((name) => read(`dist/${name}`).includes('sourceMappingURL'))).toEqual(
+    modules,
+  );
+  for (const script of modules) {
     const [, link] = /\/\/# sourceMappingURL=(\S+)\s*$/.exec(read(`dist/${script}`)) ?? [];
-    expect(link, script).toBeDefined();
     const { sources, sourcesContent } = JSON.parse(read(join('dist', dirname(script), link)));
     for (const [index, source] of sources.entries()) {
       if (/node_modules|virtual:/.test(source)) continue;
@@ -69,33 +82,32 @@ test('every script ends with a link to a source map that holds its TypeScript', 
   }
 });
 
-test('the source maps lead from a message in each kind of build to its line of TypeScript', () => {
-  for (const [script, message = 'a whole number, 1 or more'] of [
-    ['arguments.js'],
-    ['arguments.cjs'],
-    ['wakeful-timers.bundle.js'],
-    ['wakeful-timers.global.js'],
-    ['set-immediate.global.js', 'nodejs.util.promisify.custom'],
-  ]) {
-    const code = read(`dist/${script}`);
-    const before = code.slice(0, code.indexOf(message)).split('\n');
-    const map = new SourceMap(JSON.parse(read(`dist/${script}.map`)));
-    const { originalSource, originalLine } = map.findEntry(before.length - 1, before.at(-1).length);
-    const lines = readFileSync(resolve('dist', originalSource), 'utf8').split('\n');
-    expect(lines[originalLine], script).toContain(message);
-  }
+test('a source map leads from a message to its line of TypeScript', () => {
+  const message = 'a whole number, 1 or more';
+  const code = read('dist/arguments.js');
+  const before = code.slice(0, code.indexOf(message)).split('\n');
+  const map = new SourceMap(JSON.parse(read('dist/arguments.js.map')));
+  const { originalSource, originalLine } = map.findEntry(before.length - 1, before.at(-1).length);
+  const lines = readFileSync(resolve('dist', originalSource), 'utf8').split('\n');
+  expect(lines[originalLine]).toContain(message);
 });
 
-test('the links in the installed README lead to installed files', () => {
-  const links = read('README.md').matchAll(/\]\((?!https?:|#)([^)#\s]+)/g);
-  const targets = [...links].map(([, link]) => link);
+test("the package has the users' pages, and their links lead to installed files", () => {
+  const pages = filesIn('.').filter((name) => name.endsWith('.md'));
+  const leftOut = PAGES.filter((page) => !pages.includes(page));
+  expect(leftOut).toEqual(['docs/architecture.md', 'docs/development.md']);
+  const targets = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:|#)([^)#\s]+)/g)].map(([, link]) =>
+      join(dirname(page), link),
+    ),
+  );
   expect(targets).toContain('docs/reference.md');
   expect(targets.filter((link) => !existsSync(join(installed, link)))).toEqual([]);
 });
 
 test("the hooks' entry begins with 'use client' in both formats", () => {
   expect(read('dist/react.js')).toMatch(/^["']use client["'];/);
-  expect(read('dist/react.cjs')).toMatch(/^("use strict";\s*)?"use client";/);
+  expect(read('dist/react.cjs')).toMatch(/^"use client";(?!.*use client)/s);
 });
 
 for (const [file, script] of Object.entries({

@@ -15,11 +15,12 @@ function node(code, extension = 'js') {
 }
 
 /** The package's files that are left in a bundle of this code. */
-function bundled(contents) {
+function bundled(contents, platform = 'browser') {
   const { metafile } = buildSync({
     stdin: { contents, resolveDir: folder },
     bundle: true,
     format: 'esm',
+    platform,
     external: ['react'],
     write: false,
     metafile: true,
@@ -54,6 +55,22 @@ test('the tasks pull in no worker, and the main entry no compat code', () => {
     `export { setTimeout, setInterval, clearTimeout, clearInterval } from 'wakeful-timers'`,
   );
   expect(basic).not.toMatch(/aligned|countdown|calendar|interval/);
+});
+
+test('auto pulls in no frames and no options, and debounce no handle', () => {
+  const auto = bundled(`import 'wakeful-timers/auto'`);
+  expect(auto).toMatch(/timer-functions/);
+  expect(auto).not.toMatch(/frame|options|controls|lifetime/);
+  const debounce = bundled(`export { debounce } from 'wakeful-timers'`);
+  expect(debounce).toMatch(/alarm/);
+  expect(debounce).not.toMatch(/handles\//);
+});
+
+test("only a bundle for Node has Node's clock", () => {
+  for (const code of [`import 'wakeful-timers/auto'`, `require('wakeful-timers/auto')`]) {
+    expect(bundled(code, 'node')).toMatch(/\/node-clock/);
+    expect(bundled(code, 'browser')).not.toMatch(/\/node-clock/);
+  }
 });
 
 for (const [host, setUp] of [
