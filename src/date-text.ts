@@ -1,6 +1,17 @@
 /**
  * Parses dates as servers write them. `Date.parse` is no use for this, because each engine accepts
  * other formats, and guesses at what a date leaves out.
+ *
+ *     server       accepted                                    refused
+ *     ──────────   ─────────────────────────────────────────   ────────────────────────
+ *     PostgreSQL   timestamptz                                 timestamp
+ *     MySQL        a time to which the zone is added           DATETIME, TIMESTAMP
+ *     Python       a datetime with a time zone                 a datetime without one
+ *     Go           time.Time, as text or JSON
+ *     Java         Instant, OffsetDateTime, ZonedDateTime,     LocalDateTime, Timestamp
+ *                  and Date in UTC
+ *     .NET         JSON with a zone, and formats o, r and u    plain ToString()
+ *     PHP          date('c'), date('r')                        DateTime as JSON
  */
 
 /** Why a text does not name exactly one moment. */

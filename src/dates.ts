@@ -10,6 +10,15 @@ import { parseDate, type DateProblem } from './date-text.js';
  * - an HTTP or RFC 2822 date, such as `'Tue, 01 Jan 2030 08:00:00 GMT'`
  * - a `Temporal.Instant` or a `Temporal.ZonedDateTime`
  * - a Day.js, Luxon or Moment object
+ *
+ * Strings give the same result in every browser, and spaces around them are ignored. These
+ * ambiguous dates throw a `TypeError`:
+ *
+ * - a date with no zone, including Temporal's `PlainDate` and `PlainDateTime`
+ * - a zone's name, such as `EST`, with no offset
+ * - a day and a month as numbers, as in `'01/02/2031'`, or a two-digit year with no weekday
+ * - a weekday that does not match the date
+ * - a string of digits, unless it has the 13 digits of milliseconds
  */
 export type DateInput =
   | Date

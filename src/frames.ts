@@ -6,6 +6,9 @@ import { cancelFrame, requestFrame } from './frames/frames.js';
  * that is a native frame. While it is hidden, the worker gives 60 frames a second. Returns an id
  * for `cancelAnimationFrame`.
  *
+ * As with native frames, all callbacks of a frame get the same timestamp, a request that you make
+ * during a frame runs in the next one, and an exception does not stop the other callbacks.
+ *
  * @example
  * requestAnimationFrame(function draw(time) {
  *   paint(canvas, time);

@@ -63,6 +63,10 @@ export function setTimeout(this: unknown, callback: Callback, delay?: number, ..
  * Calls `callback` every `delay` milliseconds, without drift, even in a background tab. If the page
  * is too busy for several ticks, they are merged into one. Returns an id for `clearInterval`.
  *
+ * An interval repeats at most once a millisecond. Without a worker, intervals with the same period
+ * wait for each other to keep their order. After their callbacks have been slow once, each can stay
+ * 1 or 2 ms behind the one before it for many ticks.
+ *
  * @example
  * const id = setInterval(() => socket.send('ping'), 5000);
  */
@@ -106,6 +110,9 @@ export const clearInterval = clearTimeout;
  * Calls `callback` once, when the system clock reaches `date`. This works even if the computer
  * sleeps or its clock is changed in between. A date in the past fires as soon as possible. Returns
  * an id for `clearTimeout`.
+ *
+ * The callback is never called synchronously. Without a worker, it keeps its `AsyncLocalStorage`
+ * context even after a change of the system clock. In Node, that needs version 20.16 or later.
  *
  * @example
  * setTimeoutAt(openSale, '2031-01-01T09:00+01:00');
@@ -156,6 +163,9 @@ export function timeout(
  * Calls `callback` repeatedly: at a fixed period, after changing delays, or on dates. Returns a
  * handle with which you can pause, reschedule or stop the interval.
  *
+ * Every wait after the first tick lasts at least 1 ms, whichever methods you call, so an interval
+ * cannot freeze the page. Only overdue ticks can run closer together.
+ *
  * @example
  * interval(({ missed }) => sendHeartbeat(missed), 5000);
  * interval(async () => render(await poll()), 2000, { mode: 'delay' });
@@ -200,6 +210,9 @@ export function countdown(
 /**
  * Counts down to a date, or for a duration. It calls `callback` with the time left at the start, and
  * again whenever that value changes. By default the value is rounded up to whole seconds.
+ *
+ * The first call is asynchronous, and the callback gets 0 exactly once. After a sleep, a freeze or
+ * a change of the system clock, it gets the current value, and not the values in between.
  *
  * @example
  * countdown(({ remaining }) => show(remaining / 1000), auction.endsAt);
@@ -260,6 +273,10 @@ export function withTimeout<Value>(
  * Returns a function that calls `callback` only once `delay` milliseconds have passed without
  * another call. The callback gets the arguments of the latest call.
  *
+ * The options mean the same as in lodash. `maxWait` also applies inside a long synchronous loop,
+ * during which no timer can fire. Unlike in lodash, it holds even if it is less than twice the
+ * delay.
+ *
  * @example
  * input.addEventListener('input', debounce(save, 500));
  */
@@ -275,6 +292,9 @@ export function debounce<Args extends unknown[], This>(
 /**
  * Returns a function that calls `callback` at most once every `delay` milliseconds. The first call
  * goes through at once, and the latest call goes through when the delay has passed.
+ *
+ * This also works inside a long synchronous loop. Unlike in lodash, a call just after a trailing
+ * run waits for the whole delay.
  *
  * @example
  * addEventListener('scroll', throttle(reportPosition, 200));
@@ -292,6 +312,10 @@ export function throttle<Args extends unknown[], This>(
  * Calls `work` for each item, a few at a time. The promise resolves to the value or error of each
  * item, in the order of the items, like `Promise.allSettled`. The first items start synchronously.
  *
+ * All of `items` is read before the work starts, unless the signal has already aborted. If an
+ * iterable with no `length` or `size` yields more than 2,000,000 items, the promise rejects with a
+ * `RangeError`.
+ *
  * @example
  * const results = await batch(files, upload, { concurrency: 4 });
  */
@@ -306,6 +330,9 @@ export function batch<Item, Value>(
 
 /**
  * Changes the options that you pass, and keeps the others. Pending timers keep running.
+ *
+ * If the backend changes, pending timers move to it with the time that they have left. Timers that
+ * were set under a test's fake timers stay there.
  *
  * @example
  * configure({ workerUrl: '/assets/wakeful-timers-worker.js' });

@@ -1,6 +1,6 @@
 /**
- * The reference model of handles, timeouts and groups. It follows docs/handles.md, and uses nothing
- * of the library. Time moves in whole milliseconds.
+ * The reference model of handles, timeouts and groups. It follows docs/handles.md and the doc
+ * comments, and uses nothing of the library. Time moves in whole milliseconds.
  */
 
 export const isActive = ({ state }) => state === 'running' || state === 'paused';

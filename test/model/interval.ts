@@ -1,6 +1,8 @@
 /**
- * The reference model of `interval`. The comments quote the headings of docs/handles.md that each
- * part follows. It tells the kinds of schedule apart wherever the page does, and is not efficient.
+ * The reference model of `interval`. It follows docs/handles.md, and the exact rules in the doc
+ * comments of src/timers/handles/interval-types.ts and src/timers/schedules/schedule.ts. Each comment
+ * here names its source: a heading in quotes, or a documented name in backticks. The model tells the
+ * kinds of schedule apart wherever those rules do, and is not efficient.
  */
 import { createTimer, isActive } from './handles.js';
 
@@ -23,7 +25,7 @@ function nextDelay(reading, tick) {
   return answer ?? END;
 }
 
-/** "Controls on a schedule of dates": the dates that pass during a pause are left out. */
+/** `DateSchedule`: the dates that pass during a pause are left out. */
 function nextDate({ schedule, pauses }, after) {
   let date = after;
   do date = schedule.nextRun(new Date(date))?.getTime();
@@ -31,7 +33,7 @@ function nextDate({ schedule, pauses }, after) {
   return date ?? END;
 }
 
-/** "Missed ticks on a schedule of delays". Returns the delays that the tick passes over. */
+/** `missed` and `Schedule`. Returns the delays that the tick passes over. */
 function missedDelays(reading, tick) {
   const { schedule, isAsync, lastDelay } = reading;
   const { count, lateness } = tick;
@@ -77,7 +79,7 @@ export function createInterval(time, callback, firstSchedule, options) {
   const standstill = () => (self.state === 'paused' ? self.pausedAt : time);
   const isDue = () => self.age >= plan?.dueAge || standstill().wall >= plan?.date;
 
-  /** "Errors". */
+  /** `onError`. */
   function attempt(work, value) {
     try {
       return work(value)?.catch?.(onError);
@@ -90,7 +92,7 @@ export function createInterval(time, callback, firstSchedule, options) {
     waitedFrom = ranAt = self.age;
   }
 
-  /** "The shortest wait", and "`setSchedule` when a tick is late". */
+  /** The shortest wait under "Limits", and `setSchedule`. */
   function waitFor(delay, reason) {
     let dueAge = waitedFrom + delay;
     if (hasNewSchedule) dueAge = Math.max(dueAge <= ranAt ? ranAt + delay : dueAge, self.age);
@@ -108,13 +110,13 @@ export function createInterval(time, callback, firstSchedule, options) {
 
   function finish() {
     const over = (plan = { isOver: true });
-    // "Subscribing to an interval": the last tick is seen before the state becomes 'finished'.
+    // `subscribe`: the last tick is seen before the state becomes 'finished'.
     if (isTelling) self.announce();
     if (plan === over) self.end('finished');
   }
 
   function askForDate() {
-    // "Sleeps and clock changes".
+    // `DateSchedule`: the clock has been set back.
     const latestTime = () => Math.max(reading.doneUpTo, reading.pauses.at(-1)?.[1] ?? 0);
     if (time.wall < latestTime() - 10_000) reading = open(reading.schedule, time.wall);
     const date = nextDate(reading, reading.doneUpTo);
@@ -143,7 +145,7 @@ export function createInterval(time, callback, firstSchedule, options) {
     });
   }
 
-  /** "Waiting for async work": in delay mode the whole wait follows a run. */
+  /** `mode`: in delay mode, no wait starts until the run has ended. */
   function beginWait(oneOff) {
     if (mode === 'delay' && runs) {
       plan = { afterRun: true, oneOff };
@@ -160,7 +162,7 @@ export function createInterval(time, callback, firstSchedule, options) {
     if (plan?.afterRun) beginWait(plan.oneOff);
   }
 
-  /** "`immediate` and restarts". */
+  /** `immediate`. */
   function restart(addsTick, oneOff) {
     if (!self.activate()) return;
     rewind();
@@ -224,7 +226,7 @@ export function createInterval(time, callback, firstSchedule, options) {
     isTelling = false;
   }
 
-  /** "Reading ticks with `for await`". */
+  /** "Reading ticks with `for await`", and `IntervalHandle`. */
   function createLoop() {
     let [unread, reader, isInBody, hasEnded] = [];
     function serve() {
@@ -285,7 +287,7 @@ export function createInterval(time, callback, firstSchedule, options) {
       self.announce();
     },
 
-    /** "Which delay `reschedule` uses". */
+    /** `reschedule`. */
     reschedule(delay) {
       if (!isActive(self)) return restart(!isInRun(), delay);
       if (delay === undefined && reading.isDates) return;
@@ -294,7 +296,7 @@ export function createInterval(time, callback, firstSchedule, options) {
       else if (plan.isInCallback) countFromNow();
     },
 
-    /** "Changing the schedule", and "`setSchedule` when a tick is late". */
+    /** `setSchedule`. */
     setSchedule(schedule) {
       if (self.state === 'cleared') return;
       if (schedule !== reading.schedule) reading.iterator?.return?.();

@@ -12,7 +12,10 @@ export interface CountdownDuration {
 
 /** Options for `countdown`. */
 export interface CountdownOptions {
-  /** The time left is rounded up to a multiple of this many milliseconds. Default: 1000. */
+  /**
+   * The time left is rounded up to a multiple of this many milliseconds. It must be 1 or more.
+   * Default: 1000.
+   */
   step?: number;
   /**
    * How far the server's clock is ahead of the user's, in milliseconds: `serverTime - Date.now()`.
@@ -72,6 +75,9 @@ export interface CountdownHandle extends Handle {
   /**
    * Calls `listener` now, and again with each new snapshot. Returns a function that unsubscribes.
    * You can pass this function around without binding it.
+   *
+   * When the countdown reaches 0, the listener sees `'finished'` just before the callback is
+   * called.
    */
   readonly subscribe: (listener: (snapshot: CountdownSnapshot) => void) => () => void;
   /** Returns the current snapshot. You can pass this function around without binding it. */

@@ -2,7 +2,13 @@ import { mustBe } from '../../arguments.js';
 import { warnOnce } from '../mistakes.js';
 import { BaseHandle, checkReceiver, isActive, type Handle, type Watcher } from './handle.js';
 
-/** The handle that `group` returns. Its state is `'running'`, `'paused'` or `'cleared'`. */
+/**
+ * The handle that `group` returns. Its state is `'running'`, `'paused'` or `'cleared'`.
+ *
+ * `resume()` on a paused group resumes every member, including any that you paused separately. On a
+ * running group it does nothing. To run one member of a paused group, call that member's own
+ * `resume()`.
+ */
 export interface Group extends Handle {
   /** The number of members that are running or paused. */
   readonly size: number;

@@ -13,11 +13,16 @@ import { checkReceiver, isActive, TimerHandle, type Handle } from './handle.js';
 
 /** Stops a timeout from firing the moment a computer wakes up, before its network is back. */
 export interface SleepGuard {
-  /** If the timeout is more than this many milliseconds late, it waits again. Default: 1000. */
+  /**
+   * If the timeout is more than this many milliseconds late by the system clock, it waits again.
+   * Default: 1000.
+   */
   maxLag?: number;
   /**
    * Returns how long to wait again, given the timeout's delay and how late it is. The new wait is
    * guarded too. By default the timeout waits for its whole delay again.
+   *
+   * If this function calls `reschedule()` or `clear()`, the value that it returns is ignored.
    */
   wait?: (delay: number, lag: number) => number;
 }
