@@ -25,6 +25,9 @@ export interface VirtualClockOptions {
 /**
  * A clock for tests, which moves only when you tell it to. If a timer's callback throws, the method
  * that ran it throws that error after the other callbacks have run.
+ *
+ * An `interval` or a `countdown` is the exception. It still sends its errors to its `onError`
+ * option, or else to `reportError`.
  */
 export interface VirtualClock extends Clock {
   /**
@@ -32,7 +35,12 @@ export interface VirtualClock extends Clock {
    * real time. For `createTimers`, pass `{ clock }` instead.
    */
   install(): void;
-  /** Cancels everything that was started since `install()`, and restores the previous clock. */
+  /**
+   * Cancels everything that was started since `install()`, and restores the previous clock.
+   *
+   * Running handles are cleared permanently. To use one again in a later test, call its `stop()`
+   * first.
+   */
   uninstall(): void;
   /** Moves time forward, and runs each timer at its deadline. */
   advance(ms: number): void;

@@ -1,3 +1,45 @@
+/**
+ * Recognises a test's fake timers, and reads their time. docs/testing.md describes what most users
+ * need. These are the rarer cases.
+ *
+ * From one test to the next:
+ *
+ * - A fake clock that is reset, as by `clearAllTimers()`, counts as a new clock. Faking only
+ *   `Date`, or adding a spy, does not make a new clock.
+ * - A new clock cannot be detected with Jest's legacy timers, or with `node:test` if `Date` is
+ *   real. With Jasmine and Bun, it is detected only if the time has gone back. A throttled function
+ *   still recovers, but its first call can wait for its delay.
+ * - A timer that a test leaves behind counts toward `maxTimers` until it is cleared.
+ * - An idle timeout's `extend()` and `restart()` move it to the current clock, but activity does
+ *   not.
+ * - A `nextTick` callback whose fake clock was removed or reset runs with the next one that is
+ *   queued.
+ *
+ * Clocks that do not mark their functions:
+ *
+ * - The time of Jasmine and `node:test` is read from `Date`. Setting the date forward reduces
+ *   `remaining`, and setting it back counts as a new clock.
+ * - Jest's legacy timers and unknown tools look like real timers until one fires. Until then, the
+ *   time that the test really takes is subtracted from `remaining`, and from a wait that is paused
+ *   or changed. The same is true of Jasmine and `node:test` in jsdom or a browser, unless `Date` is
+ *   faked.
+ *
+ * If a test fakes only one thing:
+ *
+ * - `setInterval` drives intervals with a fixed period. In a real browser, this needs Sinon.
+ * - `setTimeout` drives intervals too, if the fake is Sinon's or the test runs in Node.
+ * - A fake `Date` is followed by the dates that are set afterwards, until it is removed.
+ * - A fake `Date.now` is followed by all dates, as if the system clock had been changed.
+ * - A fake `performance` makes a real browser use native timers, if the worker has not started yet.
+ *
+ * If `setTimeout` is a stub that calls its callback at once:
+ *
+ * - Timeouts, `sleep`, `debounce` and lists of delays take no time. Their callbacks run before the
+ *   handle has been returned, and a `for await` loop misses their ticks.
+ * - `withTimeout`, and each request of a `serverClock`, time out at once.
+ * - Dates, and fixed periods in rate mode, wait in real time. So does any handle after it has fired
+ *   100 times, so that an endless interval cannot hang the test.
+ */
 import { isRunning } from './coarse-clock.js';
 import { isDateSpied, isSpy } from './spy.js';
 import type { HostTimers } from './timers.js';

@@ -1,5 +1,5 @@
 // Every fake clock beside the virtual clock. The differences that are allowed for here are those
-// that docs/testing.md lists.
+// that docs/testing.md and src/host/fake-timers.ts list.
 import { beforeAll, describe, expect, test } from 'vitest';
 import { differences, examples, run, SEED, SUBJECT } from './run.js';
 import { createScripts, KINDS_WITHOUT_DATES } from './scripts.js';
