@@ -38,6 +38,9 @@ function runLater(task: () => void): void {
  * Calls `callback` in a later task of the event loop, with no minimum delay and no throttling in a
  * hidden tab. Returns an id for `clearImmediate`.
  *
+ * Callbacks run in the order in which you queued them, and microtasks run between them. With
+ * Zone.js, a callback runs in the zone that queued it.
+ *
  * @example
  * for (const part of parts) {
  *   process(part);

@@ -9,6 +9,10 @@ import { createPostTask } from './post-task.js';
 /**
  * The name of a built-in provider. By default a queue uses the first provider in this list that is
  * available. `'synchronous'` is used only when you name it.
+ *
+ * If the browser loses a message of `'messageChannel'` or `'postMessage'`, a native timeout runs
+ * the queue. If a `MutationObserver` does not call back, as a mock may not, the queue runs in the
+ * next microtask anyway. The other providers have no fallback.
  */
 export type ProviderName =
   | 'mutationObserver'

@@ -113,7 +113,12 @@ export const windowMessage: MessageSource = (receiver) => {
 
 let isWindowPrivate: boolean | undefined;
 
-/** The same, but only where none of the page's ordinary listeners would hear the messages. */
+/**
+ * The same, but only where none of the page's ordinary listeners would hear the messages.
+ *
+ * That rules out Chromium, a micro-frontend's sandbox, a content script, a worker, and a page that
+ * has replaced `postMessage`. There, `postTask` uses a `MessageChannel`.
+ */
 export const privateWindowMessage: MessageSource = (receiver) => {
   isWindowPrivate ??= probeWindowMessages() === 'private';
   return isWindowPrivate ? windowMessage(receiver) : undefined;

@@ -147,6 +147,10 @@ let defaultQueue: TaskQueue | undefined;
  * Calls `callback` in a microtask: after the code that is running now, and before any timer.
  * Callbacks run in the order in which they were added.
  *
+ * A callback that another one adds runs in the same microtask. In Node 20.16 or later, Bun and
+ * Deno, each callback sees its caller's `AsyncLocalStorage` context. With Zone.js, callbacks run in
+ * the zone of the queue's microtask, which in a browser is the root zone.
+ *
  * @example
  * nextTick(() => console.log('before any timer'));
  */
