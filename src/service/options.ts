@@ -15,6 +15,11 @@ export interface TimersOptions {
    * Chooses what the timers run on. `'auto'`, the default, uses a worker in a browser, and native
    * timers where no worker can run. `'worker'` reports an error instead of falling back. `'native'`
    * never starts a worker.
+   *
+   * With `'worker'`, the call that sets the first timer throws if the worker cannot be created. A
+   * later failure is reported as uncaught. In both cases `status()` then gives `'idle'` with a
+   * `reason`, and setting a timer throws. Pending timers wait until you call `configure` with a
+   * `backend` again.
    */
   backend?: 'auto' | 'worker' | 'native';
   /**
