@@ -12,6 +12,9 @@ export interface TimerTrace {
   /**
    * Lists the timers and handles that were made during the trace and are still running or paused,
    * oldest first. It still works after `stop()`.
+   *
+   * An idle or finished handle returns to the list if you start it again. A timer that was left
+   * behind on a fake clock stays in the list, although it will never fire.
    */
   readonly pending: () => PendingTimer[];
   /** Stops recording new timers and printing warnings. It does not cancel any timer. */

@@ -9,15 +9,28 @@ export interface PendingTimer {
   /**
    * The function that made the timer. Other functions are built on these: for example, a `sleep`
    * is listed as `'setTimeout'`, and a waiting `debounce` as `'timeout'`.
+   *
+   * `withTimeout`, `setTimeoutAt`, a running `batch`, a `serverClock` and the shared timers are
+   * also listed as `'setTimeout'`, and a waiting `throttle` as `'timeout'`.
    */
   readonly kind: 'setTimeout' | 'setInterval' | 'timeout' | 'interval' | 'countdown';
   /** Whether the timer is running or paused. Only a handle can be paused. */
   readonly state: 'running' | 'paused';
-  /** The milliseconds until the timer next fires, or until a countdown ends, rounded up. */
+  /**
+   * The milliseconds until the timer next fires, or until a countdown ends, rounded up.
+   *
+   * It is `Infinity` if the time is not known, as for a running `batch`. It is 0 for an interval
+   * that is waiting for its async callback.
+   */
   readonly remaining: number;
   /** The milliseconds between ticks. It is `undefined` unless the timer repeats at a fixed period. */
   readonly period: number | undefined;
-  /** The call stack at the moment when the timer was made, one frame to a line. */
+  /**
+   * The call stack at the moment when the timer was made, one frame to a line.
+   *
+   * It usually starts at your own call. For `debounce`, and for the replaced globals in WebKit, a
+   * few frames of this package come first.
+   */
   readonly stack: string;
 }
 
