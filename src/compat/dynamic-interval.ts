@@ -44,6 +44,12 @@ function pairOf(
  * Calls `action` repeatedly. To change the delay, return a context with a new `wait` from `action`.
  * This is the drop-in replacement for `dynamic-interval`.
  *
+ * These things differ from the original `dynamic-interval`:
+ *
+ * - `clear()` takes effect immediately.
+ * - If the callback returns a promise or a primitive value, the context stays as it was.
+ * - A context without `wait` keeps the previous delay.
+ *
  * @example
  * setDynterval(({ wait = 0 }) => ({ wait: wait * 2 }), 1000);
  */

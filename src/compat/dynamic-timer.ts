@@ -175,6 +175,14 @@ dynamicTimer.prototype = DynamicTimer.prototype;
 /**
  * Creates a timer with growing delays, with or without `new`. This is the drop-in replacement for
  * `dynamic-timer`.
+ *
+ * These things differ from the original `dynamic-timer`:
+ *
+ * - The strategy can also be spelled `'dayan'`.
+ * - A delay that equals `maxDelay` is not an overrun.
+ * - With `overrun: 'overload'` and a finite `maxDelay`, each further wait lasts `maxDelay`.
+ * - `start()` works after `reset(true)`.
+ * - If you stop the timer in a tick that overruns, it stays stopped.
  */
 export default Object.assign(
   dynamicTimer as typeof dynamicTimer & (new (options?: DynamicTimerOptions) => DynamicTimer),

@@ -65,5 +65,11 @@ export function create({
 /**
  * Calls `fn` after `ms` milliseconds, but waits again if the computer has slept past that time.
  * This is the drop-in replacement for `guard-timeout`.
+ *
+ * These things differ from the original `guard-timeout`:
+ *
+ * - All extra arguments are passed to the callback.
+ * - When the timeout waits again after a sleep, its lateness is measured against that new wait.
+ * - `close()` works without its `this`, and also inside `rescheduler`.
  */
 export default Object.assign(create(), { create });

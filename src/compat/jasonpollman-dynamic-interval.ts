@@ -27,6 +27,11 @@ function readDelay(value: unknown): number | undefined {
 /**
  * Calls `callback` repeatedly. `schedule` is a fixed delay, an array of delays, or a function that
  * returns the next delay. The interval ends at the first value that is not a delay.
+ *
+ * These things differ from the original `@jasonpollman/dynamic-interval`:
+ *
+ * - A delay that is `null`, a boolean or `''` ends the interval.
+ * - Clearing the interval from inside the schedule function stops it.
  */
 export function setDynamicInterval<Args extends unknown[]>(
   callback: Callback<Args>,

@@ -20,6 +20,12 @@ function assert(condition: boolean, message: string): void {
 /**
  * Calls a callback every `delay` milliseconds without drifting, and keeps statistics about the
  * calls. This is the drop-in replacement for `real-scheduler`.
+ *
+ * These things differ from the original `real-scheduler`:
+ *
+ * - Call n is due at `start + n * delay`, so one late call does not shift the calls after it.
+ * - A first call that runs synchronously is included in the number of calls.
+ * - A `delay` of 0 repeats once a millisecond.
  */
 export default class RealScheduler {
   private readonly statistics = {

@@ -23,7 +23,16 @@ function start(task: () => unknown, ms: unknown, repeats: boolean): number {
   return id;
 }
 
-/** Calls `fn` once after `ms` milliseconds, however long that is, and returns an id. */
+/**
+ * Calls `fn` once after `ms` milliseconds, however long that is, and returns an id.
+ *
+ * These things differ from the original `safetimeout`:
+ *
+ * - The clear functions really cancel the timer.
+ * - Extra arguments are passed to the callback.
+ * - A delay of `Number.MAX_VALUE` keeps waiting.
+ * - An interval with a very long delay continues after its callback throws.
+ */
 export function setTimeout<Args extends unknown[]>(
   fn: Callback<Args>,
   ms?: number,

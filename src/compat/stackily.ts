@@ -12,6 +12,14 @@ import {
  * Runs work in one of two ways. If you give the constructor a worker function, `process` calls it
  * for each item of a list. Otherwise, `then` builds a chain of steps, and `done` runs them in
  * order. This is the drop-in replacement for `stackily`.
+ *
+ * These things differ from the original `stackily`:
+ *
+ * - Each call of `process` has its own state, and each item has its own `index`.
+ * - Every slab after the first starts in a microtask.
+ * - `from: 0` works, falsy outputs are passed on, and an item completes only once.
+ * - The `done` callback also runs after an error has stopped the chain.
+ * - The `catch` callback always receives the index of the first step that failed.
  */
 export default class Stackily<Item = unknown> {
   options: ProcessOptions<Item> = { items: [] };

@@ -184,6 +184,14 @@ export class StatefulDynterval extends EventEmitter<Topic> {
 /**
  * Creates an interval that you can pause and resume. To change the delay, return a context with a
  * new `wait` from `step`. This is the drop-in replacement for `stateful-dynamic-interval`.
+ *
+ * These things differ from the original `stateful-dynamic-interval`:
+ *
+ * - Child intervals run, pause, resume and clear with their parent.
+ * - The first tick after `resume()` receives the context.
+ * - `pause()` also works between `resume()` and the next tick.
+ * - Calling `run()` on a running interval does not start a second series of ticks.
+ * - `immediate` does not add a tick when you resume.
  */
 export function setStatefulDynterval(
   ...args: ConstructorParameters<typeof StatefulDynterval>

@@ -9,6 +9,12 @@ let lastId = 0;
  * Calls `exec` repeatedly, and waits after each call has finished. `next` is the delay in
  * milliseconds, or a function that returns it. A negative delay ends the interval. Returns an id
  * for `clearVariableInterval`.
+ *
+ * These things differ from the original `variable-interval`:
+ *
+ * - The counters that both of your functions receive start at 1.
+ * - If the first delay is negative, the callback never runs.
+ * - You can clear the interval at any moment, and an unknown id is ignored.
  */
 export function setVariableInterval<Params extends unknown[]>(
   exec: Callback<[n: number, ...params: Params]>,
