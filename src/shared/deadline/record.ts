@@ -95,7 +95,12 @@ export function applyCalls(record: IdleRecord, calls: readonly Call[], now: numb
   return next.isOver || next.date > now ? next : { ...next, isOver: true };
 }
 
-/** A record that is missing or new decides nothing. Only calls do, and the later call wins. */
+/**
+ * A record that is missing or new decides nothing. Only calls do, and the later call wins.
+ *
+ * So after storage was cleared, the latest login or logout that any page remembers applies. If no
+ * page remembers a logout, even an earlier page that returns from the back/forward cache is active.
+ */
 function restore(own: IdleRecord, found: IdleRecord | undefined, now: number): IdleRecord {
   if (!found) return own;
   if (found.decidedAt && isOrderUnknown(own, now)) return found;
