@@ -27,6 +27,13 @@ export type { IdleSnapshot, IdleState, IdleTimeout, IdleTimeoutOptions };
  * `period` is a number of milliseconds, or a function that takes a run's result and returns the wait
  * until the next run. That function can return `Infinity` to wait for `runNow()` or for a new tab.
  *
+ * The wait that a `period` function returns counts from the end of the run, and is stored for all
+ * tabs. It must be 1 or more. If the function throws or returns anything else, the run fails.
+ *
+ * `name` has 1 to 200 UTF-16 code units. Joining more than 2,000 names at a time throws a
+ * `RangeError`. If a page joins a name twice, as after a hot reload, the latest `work` runs, and
+ * both `onResult` functions are called until you clear one.
+ *
  * @example
  * sharedInterval('inbox', (signal) => countUnread(signal), 30_000, {
  *   immediate: true,
@@ -50,7 +57,8 @@ export function sharedInterval<Result>(
 /**
  * Sets one deadline for all tabs that use the same `name`, and calls `callback` once in each of them
  * when it passes. The first tab sets the deadline `delay` milliseconds ahead. Later tabs, and a page
- * that is reloaded, use the stored deadline.
+ * that is reloaded, use the stored deadline. A tab reads that deadline again before it fires, and
+ * leaves the timeout when it has fired.
  *
  * @example
  * const hold = sharedTimeout('cart', releaseSeats, 10 * 60_000);
@@ -83,6 +91,10 @@ export function sharedTimeout(
  * Keeps one inactivity deadline for all tabs that use the same `name`. The timeout expires when the
  * user has not pressed a key, moved a pointer, scrolled or touched any of them for `delay`
  * milliseconds. It stays expired, even after a reload, until a tab calls `restart()`.
+ *
+ * All tabs use the delay that was given last. A change of the delay is not activity, and does not
+ * undo an expiry. Input after the deadline does not count, so a laptop that wakes an hour late is
+ * expired even if the mouse moves before any timer fires.
  *
  * @example
  * const idle = idleTimeout('session', 15 * 60_000, {

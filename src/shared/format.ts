@@ -2,10 +2,10 @@ import { check } from '../arguments.js';
 
 /**
  * The records that tabs store and the messages that they send each other. Every later release must
- * read this format, which docs/shared.md describes. Dates are milliseconds since the epoch.
+ * read this format, as docs/shared.md promises. Dates are milliseconds since the epoch.
  *
  * A new field must be optional, because tabs with an older version of the package do not write it.
- * older-formats.ts says what its absence means.
+ * older-formats.ts says what its absence means. format-1.json has a record of each kind.
  */
 export const FORMAT_VERSION = 1;
 
@@ -13,7 +13,10 @@ export const DATABASE = 'wakeful-timers';
 export const STORE = 'timers';
 
 export const DAY = 86_400_000;
-/** A record that no tab has used or waited for during this many milliseconds is removed. */
+/**
+ * A record that no tab has used or waited for during this many milliseconds is removed when a page
+ * first uses storage.
+ */
 const RETENTION = 90 * DAY;
 export const LONGEST_LEASE = DAY;
 
@@ -36,7 +39,7 @@ export function keyOf(kind: Kind, name: string): string {
 
 export interface StoredRecord {
   readonly version: number;
-  /** When it was last written. */
+  /** When it was last written. A tab that has joined renews this once a day. */
   readonly usedAt: number;
 }
 
@@ -44,7 +47,7 @@ export interface StoredRecord {
 export interface IntervalRecord extends StoredRecord {
   /** When the latest tick was due, or the series began. */
   readonly tickAt: number;
-  /** A random name for the latest run. */
+  /** A random name for the latest run or, if that run has no details, for the tab that began it. */
   readonly runner: string;
   /** Whether that run has yet to end. */
   readonly isRunning: boolean;
@@ -58,6 +61,7 @@ export interface IntervalRecord extends StoredRecord {
 export type Ending = 'result' | 'error' | 'timeout' | 'lost';
 
 export interface RunRecord {
+  /** The run that these details are about. It is the latest run only if this equals the record's. */
   readonly runner: string;
   /** Counts the runs from 1. It is only written, for tabs that do not know `previous`. */
   readonly number: number;
@@ -82,6 +86,7 @@ export interface RunRecord {
 
 /** Stored under `timeout:<name>`. */
 export interface TimeoutRecord extends StoredRecord {
+  /** The deadline. */
   readonly date: number;
   /** When the call was made that set the date. */
   readonly movedAt: number;
@@ -95,22 +100,36 @@ export interface TimeoutRecord extends StoredRecord {
 export interface IdleRecord extends TimeoutRecord {
   /** How long the user may be inactive. The tab that gave a delay last has set it for all. */
   readonly delay?: number;
-  /** When `restart()` or `expire()` was last called. */
+  /** When `restart()` or `expire()` was last called, or 0. */
   readonly decidedAt?: number;
   /** The time of that call, raised if necessary to be greater than that of the call before. */
   readonly order?: number;
-  /** When `expire()` was last called. It outlives a restart, for tabs that slept through both. */
+  /** When `expire()` was last called, or 0. It outlives a restart, for tabs that slept through both. */
   readonly endedAt?: number;
 }
 
-/** A message on the channel `wakeful-timers:<key>`. A tab ignores types that it does not know. */
+/**
+ * A message on the channel `wakeful-timers:<key>`. A tab ignores a message whose version, type or
+ * shape it does not know. The type `forget` says that a tab has called `forget()`. The other types
+ * are listed below, for each kind of timer.
+ */
 export interface Message {
   readonly version: number;
   readonly type: string;
   readonly value?: unknown;
 }
 
-/** A message about an interval. */
+/**
+ * A message about an interval. Its `type` is one of these:
+ *
+ * - `started`: The run in `record` has started.
+ * - `result`, `error`: A run has ended, with the result or the error in `value`.
+ * - `ask`, `answer`: A tab asks for the current result, and gets it with its `record`.
+ * - `fresh`: A tab wants a run whose `order` is greater than the message's `staleOrder`.
+ * - `ping`, `alive`: A tab asks whether the run named in `value` is in progress, and the tab of
+ *   that run confirms it.
+ * - `left`: The page of the run named in `value` has gone away.
+ */
 export interface IntervalMessage extends Message {
   /** The record as it was when the run started or ended. */
   readonly record?: IntervalRecord;
@@ -125,7 +144,14 @@ export interface IntervalMessage extends Message {
   readonly isNewCall?: boolean;
 }
 
-/** A message about a timeout. In `expired` and `restarted`, `value` is the time of the call. */
+/**
+ * A message about a timeout. Its `type` is one of these:
+ *
+ * - `moved`: The record has changed. `value` can be the new record.
+ * - `move`: A tab asks the others to store the `reschedule` call or the activity in `value`.
+ * - `expired`, `restarted`: A tab has called `expire()` or `restart()`. `value` is the time of the
+ *   call, and the message also has its `order` and `delay`.
+ */
 export interface TimeoutMessage extends Message {
   readonly order?: number;
   readonly delay?: number;

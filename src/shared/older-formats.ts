@@ -1,6 +1,15 @@
 // Every tab writes format 1, but a tab with an older version of this package knows fewer of its
 // optional fields. Such a tab copies the fields that it does not know, without updating them.
 // This file says, feature by feature, what to make of its records and messages.
+//
+// Such tabs share each tick and each deadline with newer tabs, with these limits:
+// - A version without `onActivity` does not notice that storage was cleared, and in Chromium can then
+//   cost a newer page one run. If such tabs were opened both before and after the clearing, they take
+//   each other's runs for lost until one is reloaded. That version keeps its own idle delay, and can
+//   still hand on results from before a `forget()`. A lost message from it can go unreported.
+// - A version without `immediate` also holds no Web Lock, does not answer `immediate`, does not take
+//   over a fresh run, and follows its own period. The guarantees about errors, the order of results
+//   and `forget()` then cover only the runs of the newer tabs.
 import type { IdleRecord, IntervalMessage, IntervalRecord, RunRecord } from './format.js';
 
 /**

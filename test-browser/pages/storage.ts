@@ -40,8 +40,8 @@ export const releaseStore = () => ((isHeld = false), released);
 function joinTwice(work = () => 'token', lease = undefined) {
   const name = String(Math.random());
   const seen = { runs: 0, results: [0, 0], errors: [] };
-  // A stall of a whole period can cost a handle one outcome, as docs/shared.md says. On a busy
-  // machine that happens now and then, so such an error counts only if no outcome is missing for it.
+  // A stall of a whole period can cost a handle one outcome, as ledger.ts says. On a busy machine
+  // that happens now and then, so such an error counts only if no outcome is missing for it.
   const missed = [0, 0];
   function onError(index, { message }) {
     const isGap = message.includes('could not receive');

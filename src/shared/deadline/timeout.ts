@@ -8,18 +8,28 @@ import { deadlineRules, type Move } from './record.js';
 /** The handle that `sharedTimeout` returns. You can pass its methods around without binding them. */
 export interface SharedTimeout {
   /**
-   * The number of milliseconds until the deadline, as far as this tab knows. It is 0 once the
-   * timeout has fired or this tab has left.
+   * The number of milliseconds until the deadline, as far as this tab knows. Until storage has
+   * answered, it counts down from `delay`. It is 0 once the timeout has fired or this tab has left.
    */
   readonly remaining: number;
   /**
    * Moves the deadline to `delay` milliseconds from now, in all tabs. It does nothing if the deadline
    * has passed. The default is the last delay that this tab gave.
+   *
+   * Repeated calls are stored about once a second, and more often near the deadline. If this tab
+   * crashes, or closes while no other tab is open, the last second of calls can be lost. A call
+   * that brings the deadline forward reaches the other open tabs even if this page navigates at
+   * once.
    */
   readonly reschedule: (delay?: number) => void;
   /** Stops the timeout in this tab. The deadline stays in place for other tabs and after a reload. */
   readonly clear: () => void;
-  /** Stops the timeout in this tab and deletes the stored deadline. Resolves when it is deleted. */
+  /**
+   * Stops the timeout in this tab and deletes the stored deadline. Resolves when it is deleted.
+   *
+   * It also works after the timeout has fired. If you then call `sharedTimeout` again, tabs that
+   * are still joined switch to the new deadline.
+   */
   readonly forget: () => Promise<void>;
 }
 

@@ -31,6 +31,10 @@ interface Debt {
  * Passes the outcomes of runs between the tabs and on to the user, and knows what this tab awaits.
  * A tab gets each outcome once, in the order of the runs, and one error for those that it has missed.
  * Runs are told apart by their `order` alone.
+ *
+ * If the running tab stalls for about a whole period just as a run ends, another tab can finish the
+ * next run first. A tab that gets the newer result first reports a `LostRunError` for the older
+ * one.
  */
 export class Ledger {
   /** The order of the latest run whose outcome this tab has had. */

@@ -22,7 +22,22 @@ import type { Tab } from '../page/tab.js';
 /**
  * One tab's part in a shared interval: it reads the record, hears messages, and plans its next look.
  * Looks, messages and the ends of runs all go through the member's queue, so no two of them overlap.
- * docs/shared.md describes the protocol.
+ *
+ * There is no elected leader that could freeze. Tabs share a tick in these steps:
+ *
+ * 1. The tab that ran last wakes at the tick, takes a Web Lock, and claims the run in a
+ *    transaction.
+ * 2. It calls `work`, and tells the other tabs that the run has started. A tick whose work returns
+ *    without a promise needs no such message.
+ * 3. It stores the end of the run in a second transaction, sends the outcome, and releases the
+ *    lock.
+ * 4. The other tabs stand by. Each waits for a different short time after the tick, and reads
+ *    storage only if no message has come. It may then claim the run itself.
+ * 5. During a run, the other tabs wait for its lock. If the lock comes free and no outcome arrives,
+ *    one of them marks the run as lost and tells the rest. A tab that has never seen the lock held
+ *    first pings the running tab, and waits about 250 milliseconds for an answer.
+ *
+ * A tick therefore costs two transactions, however many tabs are open.
  */
 export class Series {
   private readonly member: Member<IntervalRecord>;

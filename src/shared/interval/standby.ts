@@ -31,7 +31,10 @@ export class Standby {
   private watch: Watch | undefined;
   /** The latest run whose tab has given a sign of life. */
   private livingRunner: string | undefined;
-  /** Random, so that one tab takes over before the others look, and less than a period. */
+  /**
+   * Random, so that one tab takes over before the others look. It is at most 70% of the period or
+   * 350 milliseconds, whichever is less.
+   */
   private readonly grace: number;
   private readonly locks: Locks | undefined;
 

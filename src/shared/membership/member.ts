@@ -23,6 +23,11 @@ export interface SharedOptions {
    * Receives errors from your own functions, and an error that gives the cause when this tab cannot
    * share the timer. Without this option, the former are reported as uncaught errors and the latter
    * is logged as a console warning. It is also told when the site's storage has been cleared.
+   *
+   * In a shared interval, the tab that ran `work` gets the error that it threw. Other tabs get a
+   * copy with the same `name` and `message`, but without a `cause` that cannot be cloned. A closing
+   * tab cancels its requests first, so you may get the `TypeError` of `fetch` instead of a
+   * `LostRunError`.
    */
   onError?: (error: unknown) => void;
   /** When this signal aborts, this tab leaves the timer, as if you had called `clear()`. */

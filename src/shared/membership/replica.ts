@@ -42,6 +42,9 @@ export type Change<Kept> = (record: Kept, now: number, own: Kept, isAlone: boole
 /**
  * One tab's copy of a stored record. The tab goes on with that copy while storage fails. When storage
  * is cleared, the copy is written back, so the timer continues as if nothing had happened.
+ *
+ * A frozen tab writes its copy back when it wakes. If no tab remembers the timer, the next page
+ * starts it anew. A record in a newer format is never changed or deleted, even by `forget()`.
  */
 export class Replica<Kept extends StoredRecord> {
   record: Kept;
