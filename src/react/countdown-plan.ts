@@ -19,11 +19,26 @@ import {
 
 export const CALLER = 'useCountdown';
 
-/** The options of `useCountdown` are those of `countdown`, and `onFinish`. */
+/**
+ * The options of `useCountdown` are those of `countdown`, and `onFinish`.
+ *
+ * They can change while the countdown runs:
+ *
+ * - A new `step`, `onFinish` or `onError` applies at once.
+ * - If `autostart` becomes true, an idle countdown starts.
+ * - A new `signal` replaces the old one. If the old one has already cleared the countdown, a new
+ *   countdown starts.
+ * - With a new `serverClock` or `clockOffset`, a date is read on the new clock, and the countdown
+ *   runs again if that shows time left. A duration and a paused countdown keep the time that is
+ *   left, which stands still until a new `serverClock` is ready.
+ */
 export interface UseCountdownOptions extends CountdownOptions {
   /** Counts down on this server's time. Create the clock outside the component. */
   serverClock?: ServerClock;
-  /** Called once each time the countdown reaches 0, and also if its date has passed when it starts. */
+  /**
+   * Called once each time the countdown reaches 0, even if that unmounts the component. It is also
+   * called if the date has passed when the countdown starts.
+   */
   onFinish?: Callback;
 }
 

@@ -16,7 +16,19 @@ import { useMovingEndWarning } from './use-moving-end-warning.js';
 import { toOptions } from './use-stable-options.js';
 import { useSteady } from './use-steady.js';
 
-/** What `useCountdown` returns. The functions are the same in every render. */
+/**
+ * What `useCountdown` returns. The functions are the same in every render.
+ *
+ * Call the functions in event handlers and effects. React may warn if you call one while rendering.
+ *
+ * If a handler both changes the date or duration and calls a function, the call applies to the new
+ * countdown. Effects that React runs together count as one handler. There are two exceptions:
+ *
+ * - If the duration arrives in a later render, as with `useDeferredValue`, call the function in an
+ *   effect that depends on the duration.
+ * - In a transition or a form action, `pause()` and `stop()` apply only to the current countdown.
+ *   An action can therefore pause, save, and then move on to the next question.
+ */
 export interface UseCountdownResult extends CountdownView {
   /** Starts an idle countdown, or resumes a paused one. */
   readonly start: () => void;
@@ -45,6 +57,13 @@ function useFreshAppearance(isOutOfDate: () => boolean): void {
  * `null` while the date is not known. On a server and during hydration, `remaining` is `undefined`.
  *
  * A different date or duration starts a new countdown. Other options change the running one.
+ *
+ * A `Date` is compared by its value. A date in the past, or a duration of 0 or less, finishes
+ * before your effects run. To keep `onFinish` from being called then, pass `null` or
+ * `autostart: false`.
+ *
+ * In a hidden `<Activity>`, a paused countdown stays paused. A new duration does not start until
+ * the component is shown, unless you call one of the returned functions.
  *
  * @example
  * const { remaining } = useCountdown(auction.endsAt);

@@ -33,6 +33,14 @@ const ON_SERVER: View = { state: 'active', remaining: undefined };
  * component again when the state changes. The arguments are those of `idleTimeout`, and they can
  * change. Pass `null` as the delay while it is unknown, or to turn the timeout off in this tab.
  *
+ * While the delay is `null`, the state is `'active'` unless it was `'expired'`. `expire()` and
+ * `restart()` still work. If no tab has given a delay yet, `restart()` sets the deadline 15 minutes
+ * ahead until one does.
+ *
+ * The stored deadline applies again when the delay is a number. If the user was active in this tab
+ * before that deadline, and no other tab has expired, the delay then counts from their last
+ * activity. A reload loses that activity.
+ *
  * @example
  * const { state, remaining, extend } = useIdleTimeout('session', 900_000, { warnBefore: 60_000 });
  */

@@ -15,6 +15,10 @@ export type UseIntervalOptions = Omit<IntervalOptions, 'autostart'>;
  * tab. Pass `null` as the delay to turn the interval off. A new `callback` or `delay` takes effect
  * without restarting the interval.
  *
+ * A new delay does not repeat an `immediate` tick. The interval starts from the beginning after
+ * `null`, and when an option other than `onError` gets another value. A delay of `undefined` or
+ * `NaN` throws a `TypeError`.
+ *
  * @example
  * useInterval(refresh, isLive ? 5000 : null, { mode: 'delay', immediate: true });
  */

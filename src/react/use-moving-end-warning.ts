@@ -38,6 +38,9 @@ function describeMistake(plan: Plan, previous: Plan): string {
 /**
  * Warns of an end that is calculated from the clock in each render. An event handler may do the same
  * calculation, so this renders the component a few more times, and sees whether the end moves again.
+ *
+ * An end that a parent calculates in its render gets no warning, because it looks like one that is
+ * extended on purpose.
  */
 export function useMovingEndWarning(plan: Plan): void {
   const [trial, setTrial] = useState({ time: 0 });

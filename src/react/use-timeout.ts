@@ -6,8 +6,8 @@ import { useLatest } from './use-latest.js';
 
 /**
  * Calls `callback` once, `delay` milliseconds after the component mounts, even in a background tab.
- * A different `delay` starts the wait again, and `null` cancels it. A new `callback` is used
- * without restarting the wait.
+ * A different `delay` starts the wait again, even after the timeout has fired, and `null` cancels
+ * it. A new `callback` is used without restarting the wait.
  *
  * @example
  * useTimeout(() => setToast(null), toast ? 5000 : null);
