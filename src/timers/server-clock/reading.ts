@@ -5,7 +5,14 @@ import type { LocalClocks } from '../alarms/wall-watch.js';
 import { sleepOn, withTimeoutOn } from '../promises/promises.js';
 import type { Sample } from './sample.js';
 
-/** Asks the server for its time. The signal aborts when the answer is no longer needed. */
+/**
+ * Asks the server for its time. The signal aborts when the answer is no longer needed.
+ *
+ * The time must be precise to a second or better, because answers that stand still are taken to
+ * come from a cache. Not every cache is detected. The clock accepts an answer that is less than two
+ * seconds old, and its first reading accepts one that is newer than the user's clock or is a whole
+ * minute.
+ */
 export type ReadServerTime = (signal: AbortSignal) => DateInput | PromiseLike<DateInput>;
 
 const ANSWER = 'The result of read()';

@@ -66,6 +66,10 @@ class ServerClockHandle implements ServerClock {
  * server for its time. The clock allows for the round trip, and asks again after a sleep or a change
  * of the system clock. It makes no request until it is first used.
  *
+ * On a server, the clock sets no timer between readings, so it does not keep the process alive. It
+ * retries a failed reading there only while something waits for it: `ready`, `sync()`, or a
+ * countdown that is running or was paused before it had a value.
+ *
  * @example
  * const clock = serverClock(async (signal) => {
  *   const response = await fetch('/api/time', { signal, cache: 'no-store' });

@@ -7,7 +7,7 @@ export interface ServerClockOptions {
   signal?: AbortSignal;
   /**
    * Receives the error of each failed reading. By default a browser reports it as an uncaught error,
-   * and a server prints a warning.
+   * and a server prints one warning until a reading succeeds.
    */
   onError?: (error: unknown) => void;
 }
@@ -16,14 +16,23 @@ export interface ServerClockOptions {
 export interface ServerClock extends Disposable {
   /**
    * Resolves after the first successful reading. It rejects only if the clock is cleared before
-   * then. Reading this property starts the clock.
+   * then, with an `AbortError`. Countdowns on such a clock never get a value. Reading this property
+   * starts the clock.
    */
   readonly ready: Promise<void>;
-  /** How far off `now()` can be, in milliseconds. It is `Infinity` until the clock is ready. */
+  /**
+   * How far off `now()` can be, in milliseconds. It is `Infinity` until the clock is ready.
+   *
+   * After a sleep or a change of the system clock, it includes the size of that jump until a
+   * reading succeeds. If the system clock is set back during a sleep by exactly the length of that
+   * sleep, the page sees no jump, and only the next hourly reading corrects the time.
+   */
   readonly uncertainty: number;
   /**
    * Returns the server's time in milliseconds since the epoch, or the local time until the clock is
    * ready. Calling it starts the clock.
+   *
+   * A forward jump of the system clock counts as sleep until the server has answered.
    */
   readonly now: () => number;
   /**
@@ -49,7 +58,17 @@ export interface ServerCountdownSnapshot {
   readonly remaining: number | undefined;
 }
 
-/** The handle of a countdown on a server's clock. It has no value until that clock is ready. */
+/**
+ * The handle of a countdown on a server's clock. It has no value until that clock is ready.
+ *
+ * A duration starts when the clock is ready. With `autostart: false`, the countdown does not start
+ * the clock, and does not notify subscribers of readings until you call `start()`. Clearing a
+ * countdown does not clear its clock.
+ *
+ * The methods work as usual while the clock asks the server about a sleep, and the time left is
+ * corrected when it answers. After a sleep past the end, the countdown finishes only with that
+ * answer, so a `pause()` before it leaves the countdown paused at 0.
+ */
 export interface ServerCountdownHandle extends Omit<
   CountdownHandle,
   'remaining' | 'date' | 'subscribe' | 'getSnapshot'
