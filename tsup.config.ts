@@ -1,3 +1,4 @@
+import { decode, encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import type { Plugin } from 'esbuild';
 import { dirname, posix, relative, resolve } from 'node:path';
 import { minify, type MinifyOptions } from 'terser';
@@ -38,6 +39,18 @@ const withoutNodeClock: Plugin = {
 };
 
 /**
+ * A source map can give the original name of each identifier, as the fifth number of a segment.
+ * The ES modules keep their names, so those would only make each map larger.
+ */
+function withoutNames(text: string): string {
+  const map = JSON.parse(text) as { mappings: string };
+  const segments = decode(map.mappings).map((line) =>
+    line.map((segment) => segment.slice(0, 4) as SourceMapSegment),
+  );
+  return JSON.stringify({ ...map, names: [], mappings: encode(segments) });
+}
+
+/**
  * Runs Terser on the output. tsup's own Terser step merges the two source maps afterwards, which
  * leaves parts of the result pointing at the path of the build machine.
  */
@@ -48,7 +61,7 @@ function terser(options: MinifyOptions): Options['plugins'] {
       async renderChunk(code, chunk) {
         const sourceMap = !!chunk.map && { content: chunk.map as string, includeSources: true };
         const result = await minify(code, { ...options, sourceMap });
-        chunk.map = result.map as string;
+        chunk.map = result.map && withoutNames(result.map as string);
         return { code: result.code ?? '' };
       },
     },
