@@ -34,10 +34,9 @@ export const ALL_DAY_CASES: Record<string, Case> = {
   cpu: {
     title: "CPU of all the browser's processes, with one 20 ms interval in a hidden tab",
     async run(open) {
-      const tab = await settled(open);
-      // Our own figures are compared with targets, so they need the narrower margin.
-      await printCpuOverFloor(tab, OURS, 36);
-      await printCpuOverFloor(tab, PEERS, 9);
+      // Four times as many samples halve the margin of error.
+      const sampleCount = Number(process.env.CPU_SAMPLES ?? 12);
+      await printCpuOverFloor(await settled(open), [...OURS, ...PEERS], sampleCount);
     },
   },
 

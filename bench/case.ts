@@ -13,5 +13,3 @@ export const PEERS = ['worker-timers', 'set-worker-timer', 'hacktimer', '@stream
 export const HIDDEN = { hidden: true };
 /** A browser is busy with its own start for a while. */
 export const SETTLING = 15_000;
-/** A new page is followed by compiling and a garbage collection, which a timer that runs all day outlasts. */
-export const WARM_UP = 10_000;

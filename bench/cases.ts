@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../scripts/browsers/devtools.js';
 import type { Tab } from '../scripts/browsers/tab.js';
 import { ALL_DAY_CASES } from './all-day.js';
-import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, WARM_UP, type Case } from './case.js';
+import { HIDDEN, PEERS, SETTLING, TIMEKEEPING, type Case } from './case.js';
 import { watchCpu } from './cpu.js';
 import { GROWTH_CASE } from './growth.js';
 import type { Ticks } from './page/timekeeping.js';
@@ -63,10 +63,9 @@ async function sideBySide(
 }
 
 async function cpuOfInterval(tab: Tab, name: string, period: number): Promise<number> {
-  await tab.reload();
   await tab.call(TIMEKEEPING, 'startInterval', name, period);
-  await sleep(WARM_UP);
-  return (await watchCpu(tab.browser.pid, 4)).cpu;
+  await sleep(1000);
+  return (await watchCpu(tab.browser.pid, 2)).cpu;
 }
 
 export const CASES: Record<string, Case> = {
@@ -265,7 +264,7 @@ export const CASES: Record<string, Case> = {
       };
       const cpu = (name: string): Promise<number> =>
         cpuOfInterval(tab, periods[name] ? 'ours' : name, Number(periods[name]));
-      printSamples('ms/s', await interleave(Object.keys(periods), { rounds: 3 }, cpu));
+      printSamples('ms/s', await interleave(Object.keys(periods), { rounds: 11, warmUp: 1 }, cpu));
     },
   },
 };

@@ -6,10 +6,12 @@ import { buildReleased } from '../scripts/released.js';
 import { CASES } from './cases.js';
 import { runGrowthInNode } from './growth.js';
 import { runInNode } from './node.js';
+import { printSizes } from './size.js';
 
 const HOSTS = [...ENGINES, 'node'];
+const CASE_NAMES = [...Object.keys(CASES), 'size'];
 const asked = process.argv.slice(2);
-const known = [...HOSTS, ...Object.keys(CASES)];
+const known = [...HOSTS, ...CASE_NAMES];
 const unknown = asked.find((name) => !known.includes(name));
 if (unknown) throw new Error(`'${unknown}' is unknown. Choose from: ${known.join(', ')}`);
 
@@ -22,6 +24,7 @@ function chosen(names: string[]): string[] {
 console.log(`${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`);
 console.log('Medians, with the range of the samples.');
 if (!buildReleased()) throw new Error('The benchmarks need a full git clone.');
+if (!asked.length || asked.includes('size')) printSizes();
 if (!asked.length || asked.includes('node')) {
   const namesCase = asked.some((name) => name in CASES);
   if (!namesCase) await runInNode();
@@ -30,7 +33,7 @@ if (!asked.length || asked.includes('node')) {
 
 for (const engine of availableEngines().filter((name) => chosen(HOSTS).includes(name))) {
   for (const [name, { title, only = engine, run }] of Object.entries(CASES)) {
-    if (only !== engine || !chosen(Object.keys(CASES)).includes(name)) continue;
+    if (only !== engine || !chosen(CASE_NAMES).includes(name)) continue;
     console.log(`\n${engine} ${name}: ${title}`);
     let tab: Tab | undefined;
     await run(async (options) => {

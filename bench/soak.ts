@@ -13,8 +13,10 @@ const devtools = await connectDevtools(tab.browser);
 await tab.call('bench/page/timekeeping.ts', 'confirmThrottled');
 await tab.call(PAGE, 'start', PERIOD);
 
-console.log(`A ${PERIOD} ms interval in a hidden tab. Ticks in each minute, and heaps in kB:`);
-console.log(['minute', 'due', 'ours', 'native', 'page', 'worker'].join('\t'));
+console.log(
+  `A ${PERIOD} ms interval in a hidden tab. Ticks and native wake-ups in each minute, and heaps in kB:`,
+);
+console.log(['minute', 'due', 'ours', 'native', 'wakes', 'page', 'worker'].join('\t'));
 let before = await tab.call<Reading>(PAGE, 'read');
 let nativeInLastMinute = 0;
 for (let minute = 1; minute <= MINUTES; minute++) {
@@ -30,6 +32,7 @@ for (let minute = 1; minute <= MINUTES; minute++) {
     due,
     now.count - before.count,
     nativeInLastMinute,
+    now.nativeWakeUps - before.nativeWakeUps,
     page / 1000,
     workers / 1000,
   ];

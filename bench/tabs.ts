@@ -2,19 +2,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectDevtools } from '../scripts/browsers/devtools.js';
 import type { Engine } from '../scripts/browsers/find.js';
 import { openTabs, type Tab } from '../scripts/browsers/tab.js';
-import { HIDDEN, SETTLING, TIMEKEEPING, WARM_UP, type Case } from './case.js';
+import { HIDDEN, SETTLING, TIMEKEEPING, type Case } from './case.js';
 import { watchCpu } from './cpu.js';
 import type { Contender, Seen } from './page/tabs.js';
-import { printTarget } from './report.js';
+import { interleave, median, printSamples, printTarget } from './report.js';
 
 const PAGE = 'bench/page/tabs.ts';
-const CONTENDERS: Contender[] = ['this version', 'last release', 'leader election'];
+const CONTENDERS: Contender[] = ['this version', 'last release', 'leader election', 'no timer'];
 /** For each period, the target for this version's CPU as a share of the last release's. */
 const CPU_SHARES = new Map([
   [100, 0.34],
   [1000, 0.5],
 ]);
-const CPU_SECONDS = 8;
+const CPU_SECONDS = 3;
 const PERIOD = 100;
 /** The number of ticks between one tab's going and the next one's. */
 const STRETCH = 30;
@@ -30,35 +30,34 @@ async function freezerOf(tab: Tab): Promise<() => Promise<unknown>> {
 const takeFrom = (tabs: Iterable<Tab>): Promise<Seen[]> =>
   Promise.all([...tabs].map((tab) => tab.call<Seen>(PAGE, 'take')));
 
-/** Loads a new page in each tab, joins there, and lets the start pass. */
+/** Joins a new timer in each tab, and lets its first ticks pass. */
 async function join(tabs: Tab[], contender: Contender, period: number): Promise<void> {
-  await Promise.all(tabs.map((tab) => tab.reload()));
   const name = String(Math.random());
   await Promise.all(tabs.map((tab) => tab.call(PAGE, 'join', contender, name, period)));
-  await sleep(WARM_UP);
+  await sleep(1000 + 1.5 * period);
   await takeFrom(tabs);
 }
 
+/** The contenders take turns, with each other and with no timer, which shows what ten tabs cost. */
 async function measureCost(tabs: Tab[], pid: number, period: number, share: number): Promise<void> {
-  const cpus: number[] = [];
-  for (const contender of CONTENDERS) {
-    await join(tabs, contender, period);
+  const own: Seen[] = [];
+  const samples = await interleave(CONTENDERS, { rounds: 7, warmUp: 1 }, async (contender) => {
+    await join(tabs, contender as Contender, period);
     const { cpu } = await watchCpu(pid, CPU_SECONDS);
     const seen = await takeFrom(tabs);
-    const runs = seen.flatMap((each) => each.runs).length;
-    const perRun = (key: 'results' | 'transactions'): number =>
-      seen.reduce((total, each) => total + each[key], 0) / runs;
-    cpus.push(cpu);
-    console.log(
-      `  ${period} ms, ${contender}: CPU ${cpu.toFixed(0)} ms/s, ${runs} runs, each with ` +
-        `${perRun('transactions').toFixed(2)} transactions and ${perRun('results').toFixed(1)} results`,
-    );
-    if (contender === 'this version')
-      printTarget('transactions for a tick', perRun('transactions'), 'at most', 2.5);
-  }
-  const [own = NaN, released = NaN, leader = NaN] = cpus;
-  printTarget("CPU, as a share of the last release's", own / released, 'at most', share);
-  printTarget("CPU, as a multiple of the leader's", own / leader, 'at most', 2);
+    if (contender !== 'no timer' && !seen.every(({ results }) => results))
+      throw new Error(`With ${contender}, a tab got no result`);
+    if (contender === 'this version') own.push(...seen);
+    return cpu;
+  });
+  printSamples(`ms/s at ${period} ms`, samples);
+  const transactions = own.reduce((total, seen) => total + seen.transactions, 0);
+  const runs = own.flatMap((seen) => seen.runs).length;
+  printTarget('transactions for a tick', transactions / runs, 'at most', 2.5);
+  const over = (other: Contender): number =>
+    median(samples['this version']) / median(samples[other]);
+  printTarget("CPU, as a share of the last release's", over('last release'), 'at most', share);
+  printTarget("CPU, as a multiple of the leader's", over('leader election'), 'at most', 2);
 }
 
 /** Twice, the tab that ran last is closed. In Chromium, the next one is then frozen. */

@@ -1,9 +1,9 @@
 import { BroadcastChannel as Ballot, createLeaderElection } from 'broadcast-channel';
-import { setInterval } from 'wakeful-timers';
+import { clearInterval, setInterval } from 'wakeful-timers';
 import * as current from 'wakeful-timers/shared';
 import { loadReleased } from './contenders.js';
 
-export type Contender = 'this version' | 'last release' | 'leader election';
+export type Contender = 'this version' | 'last release' | 'leader election' | 'no timer';
 
 /** What a tab has seen since it was last asked. */
 export interface Seen {
@@ -14,6 +14,7 @@ export interface Seen {
 }
 
 let seen: Seen = { runs: [], results: 0, transactions: 0 };
+let leave: (() => unknown) | undefined;
 const work = (): number => seen.runs.push(Date.now());
 const onResult = (): void => void seen.results++;
 
@@ -28,23 +29,37 @@ IDBDatabase.prototype.transaction = new Proxy(IDBDatabase.prototype.transaction,
  * For a fair comparison the leader ticks on the worker too, and sends each result to the other tabs.
  * It does so on a native channel, which is the cheapest way.
  */
-function elect(name: string, period: number): void {
+function elect(name: string, period: number): () => Promise<void> {
   const results = new BroadcastChannel(`${name} results`);
   results.onmessage = onResult;
   const tick = (): void => {
     results.postMessage(work());
     onResult();
   };
-  void createLeaderElection(new Ballot(name))
+  const ballot = new Ballot(name);
+  let id: number | undefined;
+  let hasLeft = false;
+  void createLeaderElection(ballot)
     .awaitLeadership()
-    .then(() => setInterval(tick, period));
+    .then(() => hasLeft || (id = setInterval(tick, period)));
+  return () => {
+    hasLeft = true;
+    clearInterval(id);
+    results.close();
+    return ballot.close();
+  };
 }
 
+/** Leaves the timer that the tab had joined, and joins another. */
 export async function join(contender: Contender, name: string, period: number): Promise<void> {
-  if (contender === 'leader election') return elect(name, period);
+  await leave?.();
+  leave = undefined;
+  if (contender === 'no timer') return;
+  if (contender === 'leader election') return void (leave = elect(name, period));
   const released = async () => (await loadReleased()) as unknown as typeof current;
   const { sharedInterval } = contender === 'last release' ? await released() : current;
-  sharedInterval(name, work, period, { onResult });
+  const handle = sharedInterval(name, work, period, { onResult });
+  leave = () => handle.clear();
 }
 
 export function take(): Seen {
