@@ -5,7 +5,10 @@ import base from '../vite.config.js';
 
 export default mergeConfig(base, {
   appType: 'mpa',
-  plugins: [plainExamples(['script-tag', 'strict-csp'])],
-  // Left to itself, Vite would also scan the MQTT example, which has dependencies of its own.
+  plugins: [
+    // The MQTT example has dependencies of its own, so here its page only says how to run it.
+    plainExamples(['script-tag', 'strict-csp', 'mqtt'], { emptyScripts: ['/mqtt/main.js'] }),
+  ],
+  // Left to itself, Vite would also scan the MQTT example.
   optimizeDeps: { entries: ['demo/index.html', 'react/index.html', 'two-tabs/index.html'] },
 });

@@ -25,9 +25,15 @@ async function buildFromSource({ entry, ...shape }: Standalone): Promise<string>
  * Makes Vite serve the examples in these folders unchanged, as a static server would. They show
  * pages that have no bundler, and their security policies would block the script that Vite adds.
  * The files that they load from dist/ are built on request, so `npm start` needs no build.
+ * The paths in `emptyScripts` are served with no content, for a page that cannot run here.
  */
-export function plainExamples(folders: string[]): Plugin {
+export function plainExamples(
+  folders: string[],
+  { emptyScripts }: { emptyScripts: string[] },
+): Plugin {
   async function routeFor(path: string): Promise<Route | undefined> {
+    if (emptyScripts.includes(path)) return text('.js', '');
+
     const [, standalone] =
       Object.entries(STANDALONE_FILES).find(([name]) => path.endsWith(`/dist/${name}`)) ?? [];
     if (standalone) return text('.js', await buildFromSource(standalone));

@@ -1,4 +1,5 @@
 import uPlot from 'uplot';
+import 'uplot/dist/uPlot.min.css';
 
 /** A stretch of time, in seconds, in which the tab was hidden. */
 export interface Span {

@@ -2,7 +2,7 @@ import './node-globals.js';
 import mqtt from 'mqtt';
 import { status } from 'wakeful-timers';
 
-// Add ?timers=native to the address to see the connection drop in a background tab.
+// With ?timers=native in the address, the connection drops in a background tab.
 const query = new URLSearchParams(location.search);
 const client = mqtt.connect(`ws://127.0.0.1:${query.get('port') ?? 8883}`, {
   keepalive: 1,
@@ -22,3 +22,7 @@ client.on('packetreceive', ({ cmd }) => {
   show();
 });
 client.on('connect', show).on('close', show).on('error', show);
+show();
+
+// When this folder is served on its own, there is no demo to go back to.
+if (location.pathname === '/') document.querySelector('#back').remove();

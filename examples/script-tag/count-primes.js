@@ -1,4 +1,8 @@
+const SLICE = 10_000;
+
 const progress = document.querySelector('progress');
+const output = document.querySelector('output');
+const button = document.querySelector('button');
 
 /** @param {number} n */
 function isPrime(n) {
@@ -11,10 +15,13 @@ function isPrime(n) {
  * @param {number} found
  */
 function countFrom(start, found) {
-  for (let n = start; n < start + 1000; n++) if (isPrime(n)) found++;
-  progress.value = start + 1000;
-  if (progress.value < progress.max) setImmediate(countFrom, progress.value, found);
-  else document.querySelector('output').textContent = found;
+  for (let n = start; n < start + SLICE; n++) if (isPrime(n)) found++;
+  progress.value = start + SLICE;
+  const isDone = progress.value === progress.max;
+  output.value = isDone ? found.toLocaleString('en') : 'Counting…';
+  button.disabled = !isDone;
+  if (!isDone) setImmediate(countFrom, progress.value, found);
 }
 
+button.addEventListener('click', () => countFrom(0, 0));
 countFrom(0, 0);

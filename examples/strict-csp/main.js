@@ -11,3 +11,6 @@ configure({ workerUrl: policy?.createScriptURL('') ?? WORKER_PATH });
 interval(({ count }) => {
   document.querySelector('output').textContent = `${count} ticks on ${status().backend}`;
 }, 100);
+
+// When this folder is served on its own, there is no demo to go back to.
+if (location.pathname === '/') document.querySelector('#back').remove();
