@@ -1,18 +1,63 @@
 import { useState, type JSX } from 'react';
-import { Stopwatch } from './stopwatch.js';
-
-// The title shows the ticks while the tab is in the background.
-let ticks = 0;
-function showInTitle(): void {
-  document.title = `${++ticks} ticks`;
-}
+import { useCountdown } from 'wakeful-timers/react';
+import { Announcements } from './announcements.js';
+import { clock, saveAnswer, startExam } from './api.js';
+import { IdleLock } from './idle-lock.js';
+import { Questions } from './questions.js';
+import { TimeLeft } from './time-left.js';
+import { useExam } from './use-exam.js';
 
 export function App(): JSX.Element {
-  const [isShown, setShown] = useState(true);
+  const { exam, isOffline, refresh } = useExam();
+  const { remaining } = useCountdown(exam?.endsAt ?? null, {
+    serverClock: clock,
+    onFinish: refresh,
+  });
+  const [problem, setProblem] = useState('');
+
+  function send(request: Promise<unknown>, failure: string): void {
+    setProblem('');
+    request.catch(() => setProblem(failure)).finally(refresh);
+  }
+  const start = (): void => send(startExam(), 'The exam could not be started.');
+  const answer = (question: number, choice: number): void =>
+    send(saveAnswer(question, choice), 'Your last answer could not be saved.');
+
+  const hasScore = typeof exam?.score === 'number';
+  const isRunning = exam && !hasScore && remaining !== 0;
+
   return (
     <>
-      {isShown && <Stopwatch onTick={showInTitle} />}
-      <button onClick={() => setShown(!isShown)}>{isShown ? 'Unmount' : 'Mount'}</button>
+      <section className="panel">
+        <div className="row spread">
+          <TimeLeft remaining={remaining} />
+          {(exam === null || hasScore) && (
+            <button className="primary" onClick={start}>
+              {exam ? 'Start again' : 'Start the exam'}
+            </button>
+          )}
+        </div>
+        <p role="status">
+          {exam === undefined && 'The exam is loading.'}
+          {exam === null && 'You have two minutes for three questions.'}
+          {isRunning && 'The exam ends by itself when the time is up.'}
+          {exam && !isRunning && 'The time is up.'}
+          {hasScore && ` You answered ${exam.score} of ${exam.questions.length} correctly.`}
+        </p>
+        {(problem || isOffline) && (
+          <p role="alert" className="problem">
+            {problem} {isOffline && 'The server cannot be reached. The page keeps trying.'}
+          </p>
+        )}
+      </section>
+      {isRunning && (
+        <>
+          <IdleLock name={`exam:${exam.endsAt}`} key={exam.endsAt}>
+            <Questions questions={exam.questions} onAnswer={answer} />
+          </IdleLock>
+          <Announcements texts={exam.announcements} />
+        </>
+      )}
     </>
   );
 }

@@ -11,3 +11,6 @@ const app = (
 
 if (root.hasChildNodes()) hydrateRoot(root, app);
 else createRoot(root).render(app);
+
+// When this folder is served on its own, there is no demo to go back to.
+if (location.pathname === '/') document.querySelector('#back')?.remove();
