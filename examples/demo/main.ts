@@ -21,6 +21,8 @@ function readSettings(): Settings {
 const race = startRace(readSettings());
 const { native, ours } = race;
 const hiddenSpans: Span[] = [];
+/** The ticks that each timer delivered the last time that the tab was hidden. */
+let whileHidden: { native: number; ours: number } | undefined;
 const ticks: Series = [[], [], []];
 const lateness: Series = [[], [], []];
 const drawTicks = createChart(element('ticks'), hiddenSpans);
@@ -32,13 +34,21 @@ function append(series: Series, ...values: (number | null)[]): void {
   });
 }
 
+/** The big number is the total until the tab has been hidden, and then the count of that period. */
+function showScore(name: string, total: number, hidden: number | undefined): void {
+  show(`${name}-count`, hidden ?? total);
+  if (hidden === undefined) return;
+  show(`${name}-unit`, `${hidden === 1 ? 'tick' : 'ticks'} while hidden`);
+  show(`${name}-total`, `${total.toLocaleString('en')} in total`);
+}
+
 function sample(): void {
   append(ticks, seconds(), native.ticks, ours.ticks);
   append(lateness, seconds(), native.lateness, ours.lateness);
   native.lateness = ours.lateness = null;
   if (document.hidden) return;
-  show('native-count', native.ticks);
-  show('our-count', ours.ticks);
+  showScore('native', native.ticks, whileHidden?.native);
+  showScore('our', ours.ticks, whileHidden?.ours);
   drawTicks(ticks);
   drawLateness(lateness);
 }
@@ -60,10 +70,11 @@ function onVisibilityChange(): void {
   }
   hiddenSpans.push({ from: atLeaving.at, to: now.at });
   const since = (key: keyof typeof now): number => now[key] - atLeaving[key];
+  whileHidden = { native: since('native'), ours: since('ours') };
   show(
     'summary',
-    `While this tab was away for ${since('at').toFixed(1)} s, ${since('due')} ticks fell due. ` +
-      `The native timer delivered ${since('native')}; wakeful-timers delivered ${since('ours')}.`,
+    `This tab was hidden for ${since('at').toFixed(1)} s, and ${since('due')} ticks were due in that time. ` +
+      `The native timer delivered ${whileHidden.native}, and wakeful-timers delivered ${whileHidden.ours}.`,
   );
 }
 

@@ -35,12 +35,12 @@ for (const colorScheme of ['light', 'dark']) {
     for (const key of ['Tab', 'Enter']) await page.keyboard.press(key);
     await expect(page.getByRole('button')).toHaveText('Resume');
     await sleep(1000);
-    const counts = await page.locator('dd').allTextContents();
+    const counts = await page.locator('dd b').allTextContents();
     await sleep(1500);
-    await expect(page.locator('dd')).toHaveText(counts);
+    await expect(page.locator('dd b')).toHaveText(counts);
     await page.keyboard.press('Enter');
     for (const [index, count] of counts.entries())
-      await expect(page.locator('dd').nth(index)).not.toHaveText(count);
+      await expect(page.locator('dd b').nth(index)).not.toHaveText(count);
 
     await expect(page.locator('#shared-ticks li').first()).toBeVisible();
     await expect(page.locator('.charts canvas')).toHaveCount(2);
@@ -68,9 +68,18 @@ test('the demo says what happened while the tab was really hidden', async () => 
     app.evaluate(`Number(document.getElementById('${id}').textContent.replace(/\\D/g, ''))`);
   expect(await read('our-frames')).toBeGreaterThan((await read('naive-frames')) + 200);
   expect(await read('our-countdown')).toBeLessThan((await read('naive-countdown')) - 50);
+  const bigNumbers = [await read('native-count'), await read('our-count')];
+  const total = await read('our-total');
+  // The README's picture is this part of the page, from the summary to the charts.
+  const y = await app.evaluate('document.getElementById("summary").offsetTop - 8');
+  const bottom = await app.evaluate(
+    'document.querySelector(".charts").getBoundingClientRect().bottom',
+  );
+  const width = await app.evaluate('document.documentElement.clientWidth');
+  const clip = { x: 0, y, width, height: Math.round(bottom) - y, scale: 1 };
   writeFileSync(
     `${SCREENSHOTS}/demo.png`,
-    (await app.send('Page.captureScreenshot')).data,
+    (await app.send('Page.captureScreenshot', { clip })).data,
     'base64',
   );
   await app.close();
@@ -79,6 +88,8 @@ test('the demo says what happened while the tab was really hidden', async () => 
   expect(Math.abs(due - seconds * 10)).toBeLessThan(5);
   expect(native).toBeLessThan(due * 0.3);
   expect(ours).toBeGreaterThan(due * 0.75);
+  expect(bigNumbers).toEqual([native, ours]);
+  expect(total).toBeGreaterThan(ours);
 });
 
 test('the demo shares its ticks with a second tab, which carries on alone', async ({
@@ -99,20 +110,42 @@ test('the demo shares its ticks with a second tab, which carries on alone', asyn
   await expect(latest).toContainText('(this tab)');
 });
 
-test('after npm start, every example that the demo links to works', async ({ page }) => {
+test('after npm start, every example works, has the shared look at phone width, and links back', async ({
+  page,
+}) => {
   const outputs = {
     'two-tabs': /\d/,
-    react: /\d\d ticks on worker/,
-    'script-tag': '17984',
+    react: /^(2:0|1:5)\d$/,
+    'script-tag': '216,816',
     'strict-csp': /\d\d ticks on worker/,
+    mqtt: 'Not running',
   };
+  async function expectLook(name) {
+    await expect(page).toHaveTitle(/\w/);
+    await expect(page.locator('h1')).toBeVisible();
+    await expect(page.locator('.try')).toBeVisible();
+    await expect(page.locator('meta[name=viewport]')).toHaveCount(1);
+    await expect(page.locator('link[rel=stylesheet]')).toHaveJSProperty(
+      'href',
+      `${demo.match}style.css`,
+    );
+    await expect(page.locator('body')).toHaveCSS('color', 'rgb(27, 34, 48)');
+    expect(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(375);
+  }
+
   const complaints = collectComplaints(page);
-  await page.goto(demo.match);
+  await page.setViewportSize({ width: 375, height: 740 });
+  await page.goto(`${demo.match}demo/`);
+  await expectLook('demo');
+  await expect(page.locator('#needs-vite')).toBeHidden();
   await expect(page.locator('nav a')).toHaveCount(Object.keys(outputs).length);
   for (const [name, output] of Object.entries(outputs)) {
     await page.locator(`nav a[href="../${name}/"]`).click();
-    await expect(page.locator('output').first()).toHaveText(output, { timeout: 20_000 });
-    await page.goBack();
+    if (name === 'react') await page.getByRole('button', { name: 'Start the exam' }).click();
+    await expect(page.locator('.big')).toHaveText(output, { timeout: 20_000 });
+    await expectLook(name);
+    await page.getByRole('link', { name: 'Back to the demo' }).click();
+    await expect(page.locator('#backend')).toHaveText('worker');
   }
   expect(complaints).toEqual([]);
 });
@@ -120,7 +153,12 @@ test('after npm start, every example that the demo links to works', async ({ pag
 test('the script-tag example counts its primes with the polyfill', async ({ page }) => {
   const server = await serve('.');
   await page.goto(`${server.origin}/examples/script-tag/`);
-  await expect(page.locator('output')).toHaveText('17984');
+  await expect(page.locator('output')).toHaveText('216,816', { timeout: 20_000 });
+  await expect(page.locator('body')).toHaveCSS('color', 'rgb(27, 34, 48)');
+
+  // A static server cannot run the demo, so the page says how to start it.
+  await page.getByRole('link', { name: 'Back to the demo' }).click();
+  await expect(page.locator('#needs-vite')).toBeVisible();
   server.close();
 });
 
