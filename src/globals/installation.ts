@@ -24,7 +24,7 @@ export function countUsers(turn: (isOn: boolean) => void): Join {
 
 /** Replaces the four global timer functions. Returns a function that undoes this call. */
 export function installTimers(): () => void {
-  const slots = realm<{ joinGlobalTimers: Join }>();
-  slots.joinGlobalTimers ??= countUsers(createTimerGlobals(defaultService()));
-  return slots.joinGlobalTimers();
+  const slots = realm<{ joinInstalledTimers: Join }>();
+  slots.joinInstalledTimers ??= countUsers(createTimerGlobals(defaultService()));
+  return slots.joinInstalledTimers();
 }

@@ -10,7 +10,8 @@ let shared: Realm | undefined;
  * One object for each global scope, shared by every entry, module format and version of the package.
  * `Slots` names what else the caller keeps there. A slot never changes its shape: a new shape takes
  * a new name. Earlier versions use `service`, `twoBackendService`, `serviceWithAliases`,
- * `nativeTimers`, `joinInstallation`, `joinTimers`, `joinTimerGlobals`, `joinFrames` and `frames`.
+ * `serviceWithTimelines`, `nativeTimers`, `joinInstallation`, `joinTimers`, `joinTimerGlobals`,
+ * `joinGlobalTimers`, `joinFrames` and `frames`.
  */
 export function realm<Slots = unknown>(): Realm & Partial<Slots> {
   if (!shared) {

@@ -204,7 +204,7 @@ export function createService(): Service {
 
 /** The service behind the top-level functions. Making it starts nothing. */
 export function defaultService(): Service {
-  const slots = realm<{ serviceWithTimelines: Service }>();
-  slots.serviceWithTimelines ??= createService();
-  return slots.serviceWithTimelines;
+  const slots = realm<{ serviceWithHeldTimers: Service }>();
+  slots.serviceWithHeldTimers ??= createService();
+  return slots.serviceWithHeldTimers;
 }
