@@ -138,6 +138,20 @@ test.describe('the React exam', () => {
     await expectTrueTime(page);
   });
 
+  test('continues if a clock that jumped while the server was down had ended it', async ({
+    context,
+    page,
+  }) => {
+    await context.clock.install();
+    await startExam(page);
+    await context.route('**/api/*', (route) => route.abort());
+    await context.clock.setSystemTime(Date.now() + 3600_000);
+    await expect(page.getByRole('status')).toHaveText('The time is up.', PATIENCE);
+    await context.unrouteAll();
+    await expect(page.getByRole('status')).toContainText('ends by itself', PATIENCE);
+    await expectTrueTime(page);
+  });
+
   test('warns an inactive user in every tab, and then hides the questions', async ({
     context,
     page,

@@ -1,4 +1,4 @@
-import { useState, type JSX } from 'react';
+import { useEffect, useState, type JSX } from 'react';
 import { useCountdown } from 'wakeful-timers/react';
 import { Announcements } from './announcements.js';
 import { clock, saveAnswer, startExam } from './api.js';
@@ -9,10 +9,19 @@ import { useExam } from './use-exam.js';
 
 export function App(): JSX.Element {
   const { exam, isOffline, refresh } = useExam();
-  const { remaining } = useCountdown(exam?.endsAt ?? null, {
+  const {
+    remaining,
+    state,
+    start: startCountdown,
+  } = useCountdown(exam?.endsAt ?? null, {
     serverClock: clock,
     onFinish: refresh,
   });
+  // If the computer's clock jumps while the server cannot be asked, the countdown can end early.
+  useEffect(() => {
+    if (exam && state === 'finished' && clock.now() < exam.endsAt) startCountdown();
+  }, [exam, state, startCountdown]);
+
   const [problem, setProblem] = useState('');
 
   function send(request: Promise<unknown>, failure: string): void {
@@ -46,7 +55,7 @@ export function App(): JSX.Element {
         </p>
         {(problem || isOffline) && (
           <p role="alert" className="problem">
-            {problem} {isOffline && 'The server cannot be reached. The page keeps trying.'}
+            {problem} {isOffline && 'The exam could not be updated. The page keeps trying.'}
           </p>
         )}
       </section>

@@ -32,9 +32,7 @@ export function IdleLock({ name, children }: Props): JSX.Element {
       {state === 'expired' ? (
         <section className="panel">
           <h2>The questions are hidden</h2>
-          <p>
-            You were inactive for too long. Your answers are saved, and the clock is still running.
-          </p>
+          <p>You were inactive for too long. The clock is still running.</p>
           <div className="row">
             <button className="primary" onClick={restart}>
               Continue the exam
