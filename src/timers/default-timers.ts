@@ -274,8 +274,8 @@ export function withTimeout<Value>(
  * another call. The callback gets the arguments of the latest call.
  *
  * The options mean the same as in lodash. `maxWait` also applies inside a long synchronous loop,
- * during which no timer can fire. Unlike in lodash, it holds even if it is less than twice the
- * delay.
+ * during which no timer can fire. Unlike in lodash, it holds even if it is between one and two
+ * times the delay.
  *
  * @example
  * input.addEventListener('input', debounce(save, 500));
