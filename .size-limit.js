@@ -11,9 +11,9 @@ function imported(names, limit) {
 }
 
 export default [
-  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '12.2 kB'),
-  imported('{ debounce }', '13.7 kB'),
-  { ...imported(undefined, '13.6 kB'), name: 'wakeful-timers/auto', path: 'dist/auto.js' },
+  imported('{ setTimeout, setInterval, clearTimeout, clearInterval }', '12.5 kB'),
+  imported('{ debounce }', '13.9 kB'),
+  { ...imported(undefined, '13.9 kB'), name: 'wakeful-timers/auto', path: 'dist/auto.js' },
   imported('{ nextTick, setImmediate, clearImmediate }', '3.1 kB'),
   imported('*', '31.9 kB'),
   {

@@ -29,15 +29,6 @@ const keepModules: Plugin = {
   },
 };
 
-// Does for the standalone files what the `browser` field of package.json does for a user's bundle.
-const withoutNodeClock: Plugin = {
-  name: 'without-node-clock',
-  setup(build) {
-    const path = resolve('src/backends/no-node-clock.ts');
-    build.onResolve({ filter: /\/node-clock\.js$/ }, () => ({ path }));
-  },
-};
-
 /**
  * A source map can give the original name of each identifier, as the fifth number of a segment.
  * The ES modules keep their names, so those would only make each map larger.
@@ -86,7 +77,7 @@ function standalone(name: keyof typeof STANDALONE_FILES): Options {
     target: TARGET,
     minify: true,
     silent: true,
-    esbuildPlugins: [inlineWorker, withoutNodeClock],
+    esbuildPlugins: [inlineWorker],
   };
 }
 

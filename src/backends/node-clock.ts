@@ -6,9 +6,7 @@
  * the rest of its time. On a busy server most timers are early, and blocking would hold up its
  * requests. There, a timer is postponed within its list instead.
  */
-import { isRunning } from '../host/coarse-clock.js';
 import { globalClock } from '../host/global-clock.js';
-import { isNodeTimeout } from '../host/platform.js';
 import { callHost, hostWait, toHostDelay, wholeDelay, type HostTimers } from '../host/timers.js';
 import type { Timer } from './backend.js';
 import type { HostClock, Wake } from './host-backend.js';
@@ -43,6 +41,11 @@ interface ListedTimeout {
   _idlePrev?: unknown;
 }
 
+/** Node's timer objects have this field. Bun and Deno imitate it, and fake clocks do not. */
+export function isNodeTimeout(hostTimer: unknown): hostTimer is NodeJS.Timeout {
+  return '_idleStart' in Object(hostTimer);
+}
+
 /** Blocks the thread without using the CPU. Where it cannot, the backend sets another timer. */
 function block(ms: number, now: number): void {
   if (typeof SharedArrayBuffer !== 'function') return;
@@ -68,9 +71,7 @@ function postponeIfBusy(hostTimer: unknown, fraction: number, now: number): void
   if (list.id && list === timeout._idlePrev) list.id += AFTER_EVERY_LIST;
 }
 
-/** Returns `undefined` if a test has stopped `performance.now()`, which this clock has to trust. */
-export function nodeClock(timers: HostTimers): HostClock | undefined {
-  if (!isRunning(() => performance.now())) return undefined;
+export function nodeClock(timers: HostTimers): HostClock {
   // A stub that a test puts over it later must not stop the timers that are pending.
   const now = performance.now.bind(performance);
   const order = createTickOrder(now, NODE_ROUNDING);

@@ -33,8 +33,3 @@ export function isClockJittered(): boolean {
 export function isWorkerd(): boolean {
   return 'WebSocketPair' in globalThis;
 }
-
-/** Node's timer objects have this field. Bun and Deno imitate it, and fake clocks do not. */
-export function isNodeTimeout(hostTimer: unknown): hostTimer is NodeJS.Timeout {
-  return '_idleStart' in Object(hostTimer);
-}

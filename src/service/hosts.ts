@@ -12,9 +12,10 @@ import type { Backend, OnFinish } from '../backends/backend.js';
 import { browserClock } from '../backends/browser-clock.js';
 import { fakeClock } from '../backends/fake-clock.js';
 import { createHostBackend, type HostClock } from '../backends/host-backend.js';
-import { nodeClock } from '../backends/node-clock.js';
+import { isNodeTimeout, nodeClock } from '../backends/node-clock.js';
+import { isRunning } from '../host/coarse-clock.js';
 import { isDateFaked, isFakeTimer, markedTimeOf, unmarkedTimeOf } from '../host/fake-timers.js';
-import { isBrowser, isNodeTimeout } from '../host/platform.js';
+import { isBrowser } from '../host/platform.js';
 import { isSpy } from '../host/spy.js';
 import { callHost, type HostTimers } from '../host/timers.js';
 import { currentZone } from '../host/zone.js';
@@ -77,7 +78,9 @@ export function createHost(
   function sharedClock(): HostClock {
     if (marked) return fakeClock(functions, marked, 'mark');
     const isNode = timeout === 'node' && interval === 'node' && !isBrowser();
-    return (isNode && nodeClock(timers)) || browserClock(functions, toBackend);
+    return isNode && isRunning(() => performance.now())
+      ? nodeClock(timers)
+      : browserClock(functions, toBackend);
   }
 
   const shared = isSampleFake ? undefined : toBackend(sharedClock());

@@ -15,12 +15,11 @@ function node(code, extension = 'js') {
 }
 
 /** The package's files that are left in a bundle of this code. */
-function bundled(contents, platform = 'browser') {
+function bundled(contents) {
   const { metafile } = buildSync({
     stdin: { contents, resolveDir: folder },
     bundle: true,
     format: 'esm',
-    platform,
     external: ['react'],
     write: false,
     metafile: true,
@@ -66,12 +65,35 @@ test('auto pulls in no frames and no options, and debounce no handle', () => {
   expect(debounce).not.toMatch(/handles\//);
 });
 
-test("only a bundle for Node has Node's clock", () => {
-  for (const code of [`import 'wakeful-timers/auto'`, `require('wakeful-timers/auto')`]) {
-    expect(bundled(code, 'node')).toMatch(/\/node-clock/);
-    expect(bundled(code, 'browser')).not.toMatch(/\/node-clock/);
-  }
-});
+// Browsers are esbuild's and Bun's default target, so servers often run such a bundle.
+for (const source of ['wakeful-timers/install', 'wakeful-timers/dist/wakeful-timers.bundle.js']) {
+  test(`a browser bundle of ${source} does not spin in Node, and refresh() keeps the async context`, () => {
+    buildSync({
+      stdin: { contents: `export { install } from '${source}'`, resolveDir: folder },
+      bundle: true,
+      format: 'esm',
+      platform: 'browser',
+      outfile: resolve(folder, 'for-browsers.js'),
+    });
+    const code = `import { AsyncLocalStorage } from 'node:async_hooks';
+      const now = performance.now.bind(performance);
+      let readings = 0;
+      performance.now = () => (readings++, now());
+      (await import('./for-browsers.js')).install();
+      // Among this many timers, many of Node's own fire early.
+      await Promise.all(Array.from({ length: 100 }, async (_, index) => {
+        for (let left = 10; left > 0; left--) await new Promise((done) => setTimeout(done, 5 + (index % 30)));
+      }));
+      const readingsPerTimer = readings / 1000;
+      const request = new AsyncLocalStorage();
+      const report = () => console.log(JSON.stringify({ readingsPerTimer, context: request.getStore() }));
+      const timer = request.run('setter', () => setTimeout(report, 5));
+      request.run('refresher', () => timer.refresh());`;
+    const { readingsPerTimer, context } = JSON.parse(node(code));
+    expect.soft(readingsPerTimer).toBeLessThan(20);
+    expect(context).toBe('setter');
+  });
+}
 
 for (const [host, setUp] of [
   ['Node', ''],
