@@ -44,6 +44,7 @@ test.describe('the React exam', () => {
       'exam',
       'start',
       'questions/0/choices/1',
+      'questions/0/choices/2',
       'questions/0/choices/3',
       'questions/1/choices/2',
     ];
@@ -122,6 +123,22 @@ test.describe('the React exam', () => {
     expect(polls - before).toBeLessThanOrEqual(1);
   });
 
+  test('saves the last choice when the user changes back during a slow request', async ({
+    page,
+  }) => {
+    await startExam(page);
+    await choice(page, 'Every second').click();
+    await expect(choice(page, 'Every second')).toBeChecked();
+    const saved = [];
+    page.on('response', (response) => saved.push(...(response.url().match(/choices.*/) ?? [])));
+    await page.route('**/choices/2', (route) => setTimeout(() => route.continue(), 1000));
+
+    await choice(page, 'Never').click();
+    await choice(page, 'Every second').click();
+    await expect.poll(() => saved, PATIENCE).toEqual(['choices/2', 'choices/1']);
+    await expect(choice(page, 'Every second')).toBeChecked();
+  });
+
   test("shows the server's time when the local clock is wrong, or is changed", async ({
     context,
     page,
@@ -147,8 +164,15 @@ test.describe('the React exam', () => {
     await context.route('**/api/*', (route) => route.abort());
     await context.clock.setSystemTime(Date.now() + 3600_000);
     await expect(page.getByRole('status')).toHaveText('The time is up.', PATIENCE);
+    // The clock's own retries back off, so after these its next one is far away.
+    let retries = 0;
+    page.on('requestfailed', (request) => request.url().endsWith('/time') && retries++);
+    while (retries < 7) {
+      await context.clock.fastForward(60_000);
+      await page.waitForTimeout(300);
+    }
     await context.unrouteAll();
-    await expect(page.getByRole('status')).toContainText('ends by itself', PATIENCE);
+    await expect(page.getByRole('status')).toContainText('ends by itself', { timeout: 10_000 });
     await expectTrueTime(page);
   });
 

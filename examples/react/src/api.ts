@@ -24,5 +24,11 @@ export const loadExam = (signal: AbortSignal): Promise<Exam | null> =>
 
 export const startExam = (): Promise<null> => request('POST', 'start');
 
-export const saveAnswer = (question: number, choice: number): Promise<null> =>
-  request('POST', `questions/${question}/choices/${choice}`);
+let lastSave = Promise.resolve(null);
+
+/** Answers are sent one at a time, so that an earlier choice cannot overtake a later one. */
+export function saveAnswer(question: number, choice: number): Promise<null> {
+  const save = (): Promise<null> => request('POST', `questions/${question}/choices/${choice}`);
+  lastSave = lastSave.then(save, save);
+  return lastSave;
+}

@@ -18,8 +18,12 @@ export function App(): JSX.Element {
     onFinish: refresh,
   });
   // If the computer's clock jumps while the server cannot be asked, the countdown can end early.
+  // So whenever a poll says that the exam is still on, check the time again.
   useEffect(() => {
-    if (exam && state === 'finished' && clock.now() < exam.endsAt) startCountdown();
+    if (state !== 'finished' || exam?.score !== null) return;
+    clock.sync().then(() => {
+      if (clock.now() < exam.endsAt) startCountdown();
+    });
   }, [exam, state, startCountdown]);
 
   const [problem, setProblem] = useState('');
@@ -30,7 +34,7 @@ export function App(): JSX.Element {
   }
   const start = (): void => send(startExam(), 'The exam could not be started.');
   const answer = (question: number, choice: number): void =>
-    send(saveAnswer(question, choice), 'Your last answer could not be saved.');
+    send(saveAnswer(question, choice), 'An answer could not be saved.');
 
   const hasScore = typeof exam?.score === 'number';
   const isRunning = exam && !hasScore && remaining !== 0;

@@ -19,7 +19,9 @@ export function Questions({ questions, onAnswer }: Props): JSX.Element {
                 type="radio"
                 name={`question-${question}`}
                 checked={choice === answer}
-                onChange={() => onAnswer(question, choice)}
+                readOnly
+                // onChange would miss a return to the selected choice while another is being saved.
+                onClick={() => onAnswer(question, choice)}
               />{' '}
               {label}
             </label>
